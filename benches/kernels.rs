@@ -64,20 +64,25 @@ impl Bench {
         });
     }
 
-    fn argmin(&self, shape @ (m, k, n): Shape) {
+    /// The rate counts the steps that bounds skip. A toll on every other column leaves them none to skip.
+    fn pruned(&self, shape @ (m, k, n): Shape) {
         let isa = self.isa;
-        self.row("argmin f32", shape, 1, ceiling::MIN_PLUS[0], || {
-            let (a, b) = (random(m, k, f32::from), random(k, n, f32::from));
-            let (mut c, mut w, same) = (Grid::zeroed(m, n), Grid::zeroed(m, n), |value: f32| value);
-            move || {
-                let (a, b) = ((a.view(), same), (b.view(), same));
-                let take = |cell: &mut f32, value| {
-                    *cell = value;
-                    true
-                };
-                tropical::min_plus_with_witnesses(isa, a, b, (c.view_mut(), take), (w.view_mut(), 0));
-            }
-        });
+        let rows = [("pruned", false, 0.0), ("argmin", true, 0.0), ("argmin with tolls", true, 1e5)];
+        for (name, witnesses, toll) in rows {
+            self.row(&format!("{name} f32"), shape, 1, ceiling::MIN_PLUS[0], || {
+                let (a, mut b) = (random(m, k, f32::from), random(k, n, f32::from));
+                b.indexed_iter_mut().for_each(|((_, j), entry)| *entry += toll * (j % 2) as f32);
+                let (mut c, mut w, same) = (Grid::zeroed(m, n), Grid::zeroed(m, n), |value: f32| value);
+                move || {
+                    let take = |cell: &mut f32, value| {
+                        *cell = value;
+                        true
+                    };
+                    let witnesses = witnesses.then(|| (w.view_mut(), 0));
+                    tropical::offer(isa, (a.view(), same), (b.view(), same), (c.view_mut(), take), witnesses);
+                }
+            });
+        }
     }
 
     fn dominance(&self, shape @ (m, k, n): Shape) {
@@ -132,7 +137,7 @@ fn main() {
         for shape in [(4095, 4095, 4095), (4097, 4097, 4097), (4096, 64, 4096)] {
             bench.min_plus::<f32>("f32", 0, shape, 1);
         }
-        bench.argmin(CUBE);
+        bench.pruned(CUBE);
         bench.dominance((8192, 2048, 8192));
         bench.bit_products(CUBE, 1);
         bench.bit_products((8192, 8192, 8192), 2);

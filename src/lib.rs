@@ -70,10 +70,12 @@ pub use weight::Weight;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::disk::{PendingFile, free_space};
+    pub use crate::distance::floyd_warshall::{MOST_ROUNDS, updates};
     pub use crate::engine::grant;
     pub use crate::job::render::table;
     pub use crate::matrix::Identity;
     pub use crate::memory::{Held, Memory, Storage, map};
+    pub use crate::product::tiling::diagonals;
     pub use crate::shield::is_expecting_panic;
     pub use crate::task::{Block, Executor, Merge, Plan, Task};
 

@@ -119,6 +119,11 @@ impl<T: Pod> Held<T> {
     pub(crate) fn truncate(&mut self, len: usize) {
         self.buffer.truncate(len);
     }
+
+    /// The same bytes as another type, if that has the same size.
+    pub(crate) fn recast<U: Pod>(self) -> Option<Held<U>> {
+        Some(Held { buffer: self.buffer.recast()?, _share: self._share })
+    }
 }
 
 impl<T: Pod> Deref for Held<T> {

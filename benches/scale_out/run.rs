@@ -10,7 +10,8 @@ mod network;
 use std::collections::HashMap;
 use std::str::FromStr;
 
-use drivers::{Job, Order, Problem};
+use drivers::{Job, Problem};
+use trigon::internal::MOST_ROUNDS;
 
 /// What the machines can do.
 #[derive(Clone, Copy, Debug)]
@@ -42,20 +43,18 @@ fn main() -> Result<(), String> {
         cache_gb: arguments.take("cache_gb")?.unwrap_or(32.0),
     };
     let (n, side) = (arguments.take("n")?.unwrap_or(200_000), arguments.take("side")?);
-    let rounds = arguments.take("rounds")?.unwrap_or(8);
+    let rounds = arguments.take("rounds")?.unwrap_or(MOST_ROUNDS);
     let sizes = arguments.take("workers")?.map_or(vec![16, 256, 1024], |workers| vec![workers]);
-    let order = if arguments.take("diagonals")?.unwrap_or(true) { Order::Diagonals } else { Order::Rows };
-    let looks_ahead = arguments.take("lookahead")?.unwrap_or(false);
     let shows_ends = arguments.take("ends")?.unwrap_or(true);
     if let Some(name) = arguments.0.keys().next() {
         return Err(format!("there is no argument {name}; docs/scale-out.md lists them"));
     }
-    println!("Simulated: n = {n}, order {order:?}, lookahead {looks_ahead}\n{costs:?}\n");
+    println!("Simulated: n = {n}\n{costs:?}\n");
     println!("problem  workers  seconds  efficiency  links busy  scheduler µs/task  loading s  sent GB  collecting s");
     for problem in [Problem::MinPlus, Problem::Apsp] {
-        let side = side.unwrap_or(if problem == Problem::Apsp { (n / 64).max(2048) } else { 2048 });
+        let side = side.unwrap_or(if problem == Problem::Apsp { (n / MOST_ROUNDS as u64).max(2048) } else { 2048 });
         for &workers in &sizes {
-            let job = Job { problem, workers, n, side, order, looks_ahead, rounds, loads: false, collects: false };
+            let job = Job { problem, workers, n, side, rounds, loads: false, collects: false };
             print_computing(job, costs);
             if shows_ends {
                 print_ends(job, costs);
@@ -66,7 +65,7 @@ fn main() -> Result<(), String> {
     Ok(())
 }
 
-/// The job with its inputs spread and its results left on the workers. APSP's first rounds stand for all.
+/// The job with its inputs spread and its results left on the workers. If APSP stops early, its first rounds stand for all.
 fn print_computing(job: Job, costs: Costs) {
     let ((seconds, tally), workers) = (job.simulate(costs), job.workers as f64);
     let whole = seconds * (job.n as f64).powi(3) / tally.steps;

@@ -176,7 +176,6 @@ impl ClusterExecutor {
         merge: &mut Merge<'_>,
         window: &mut VecDeque<Slot>,
     ) -> Result<()> {
-        let mut tasks = tasks.fuse();
         loop {
             while let Some(outputs) = window.front_mut().and_then(|slot| slot.outputs.take()) {
                 window.pop_front();

@@ -185,3 +185,11 @@ fn turn_squares<const N: usize>(rows: &mut [[u64; N]; 64]) {
         }
     }
 }
+
+/// One bit for each of 32 bytes, with the instructions that every processor has.
+#[inline(always)]
+pub fn of_bytes(bytes: &[u8; 32], is_one: impl Fn(u8) -> bool) -> u32 {
+    let mut flags = [0; 64];
+    flags.iter_mut().zip(bytes).for_each(|(flag, &byte)| *flag = if is_one(byte) { u8::MAX } else { 0 });
+    crate::lanes::gather_flags(flags) as u32
+}

@@ -58,6 +58,15 @@ impl<T: Pod> Buffer<T> {
         Self { memory: Memory::Pages(pages), len, element: PhantomData }
     }
 
+    /// The same bytes as another type, if that has the same layout.
+    pub fn recast<U: Pod>(self) -> Option<Buffer<U>> {
+        (Layout::new::<U>() == Layout::new::<T>()).then(|| Buffer {
+            memory: self.memory,
+            len: self.len,
+            element: PhantomData,
+        })
+    }
+
     /// Keeps the first `len` values.
     pub fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);

@@ -31,8 +31,7 @@ pub(crate) fn is_faster<T: Pod>(first: &Tile<T, T>, second: &Tile<T, T>) -> bool
 
 /// Calls of `step` a second, on registers alone. Results feed back as operands, so nothing can be hoisted.
 #[inline(always)]
-fn steps_per_second<V: Pod>(step: impl Fn(V, V, V) -> V) -> f64 {
-    const CHAINS: usize = 12;
+fn steps_per_second<V: Pod, const CHAINS: usize>(step: impl Fn(V, V, V) -> V) -> f64 {
     // Long enough to meet the same disturbances on a shared machine as the kernel beside it does.
     const ROUNDS: usize = 1 << 25;
     let (mut results, operand): ([V; CHAINS], V) = black_box((Zeroable::zeroed(), V::zeroed()));
@@ -51,7 +50,7 @@ macro_rules! measure {
     ($machine:expr, $step:expr) => {
         $machine.enter(
             #[inline(always)]
-            || steps_per_second($step),
+            || steps_per_second::<_, 12>($step),
         )
     };
 }
@@ -112,15 +111,31 @@ pub fn count(isa: Isa) -> f64 {
         #[cfg(target_arch = "x86_64")]
         Set::Avx512(machine) => on(machine),
         #[cfg(target_arch = "x86_64")]
-        Set::Avx2(machine) => {
-            use crate::lanes::{Lookup, Machine};
-            let table = black_box([0; 16]);
-            4.0 * 32.0
-                * measure!(
-                    machine,
-                    #[inline(always)]
-                    |count, index, _| machine.add_entries(count, &table, index)
-                )
-        }
+        Set::Avx2(machine) => by_nibbles(machine),
     }
+}
+
+#[cfg(target_arch = "x86_64")]
+fn by_nibbles<L: crate::lanes::Lookup>(isa: L) -> f64 {
+    use crate::nibbles::{STEPS_PER_NIBBLE, Sums};
+    let tables = black_box([[0; 16]; STEPS_PER_NIBBLE]);
+    // Two rows of four bits in each lane. Fewer chains, since each holds two registers.
+    (2 * 4 * STEPS_PER_NIBBLE * L::WIDTH) as f64
+        * isa.enter(
+            #[inline(always)]
+            || {
+                steps_per_second::<[L::Vector; 2], 5>(
+                    #[inline(always)]
+                    |[whole, moved_down], [index, _], _| {
+                        let mut sums = Sums { whole, moved_down };
+                        sums.add::<L, STEPS_PER_NIBBLE>(
+                            isa,
+                            #[inline(always)]
+                            |step| isa.look_up(&tables[step], index),
+                        );
+                        [sums.whole, sums.moved_down]
+                    },
+                )
+            },
+        )
 }

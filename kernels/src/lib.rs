@@ -12,6 +12,8 @@ pub mod count;
 pub mod dominance;
 mod isa;
 mod lanes;
+#[cfg(target_arch = "x86_64")]
+mod nibbles;
 mod panels;
 pub mod prefix_masks;
 mod product;
@@ -22,4 +24,5 @@ pub mod tropical;
 
 pub use buffer::{Buffer, Grid};
 pub use isa::{Isa, IsaError};
+pub use lanes::prefetch;
 pub use product::{Product, Region};

@@ -48,13 +48,14 @@ impl<T: Pod + Send + Sync> Panels<T> {
         Self { values, lines, depth, width }
     }
 
-    /// Packs lines of `depth` bits, `bits` to a step. `encode` finds a step's bits at the low end of its argument.
+    /// Packs lines of `depth` bits, `bits` to a step. `encode` takes a line's place in its panel, and a word
+    /// with a step's bits at its low end.
     pub fn from_bits(
         source: ArrayView2<'_, u64>,
         width: usize,
         depth: usize,
         bits: usize,
-        encode: impl Fn(u64) -> T + Sync,
+        encode: impl Fn(usize, u64) -> T + Sync,
     ) -> Self {
         let (lines, depth) = (source.nrows(), depth.div_ceil(bits));
         let mut values = Buffer::zeroed(lines.next_multiple_of(width) * depth);
@@ -64,7 +65,7 @@ impl<T: Pod + Send + Sync> Panels<T> {
                 for (lane, line) in lines.iter().enumerate() {
                     let mut rest = line[word];
                     for step in steps.chunks_exact_mut(width) {
-                        step[lane] = encode(rest);
+                        step[lane] = encode(lane, rest);
                         rest >>= bits;
                     }
                 }

@@ -5,6 +5,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use prost::bytes::Bytes;
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use trigon::internal::Memory;
@@ -51,13 +52,29 @@ pub fn hash(matrix: &Matrix) -> Hash {
 
 /// Feeds a matrix's chunks to a stream, until its reader leaves. It blocks.
 pub fn pour<T>(matrix: &Matrix, stream: &mpsc::Sender<T>, mut wrap: impl FnMut(v1::Chunk) -> T) {
+    let whole = matrix.contiguous_bytes().map(|_| Bytes::from_owner(Contiguous(matrix.clone())));
     for start in (0..matrix.byte_len()).step_by(CHUNK) {
         let part = start..matrix.byte_len().min(start + CHUNK);
-        let mut data = Vec::with_capacity(part.len());
-        matrix.copy_bytes(part, &mut data);
-        if stream.blocking_send(wrap(v1::Chunk { data: data.into() })).is_err() {
+        let data = match &whole {
+            Some(whole) => whole.slice(part),
+            None => {
+                let mut data = Vec::with_capacity(part.len());
+                matrix.copy_bytes(part, &mut data);
+                data.into()
+            }
+        };
+        if stream.blocking_send(wrap(v1::Chunk { data })).is_err() {
             return;
         }
+    }
+}
+
+/// Lends a matrix's bytes to messages.
+struct Contiguous(Matrix);
+
+impl AsRef<[u8]> for Contiguous {
+    fn as_ref(&self) -> &[u8] {
+        self.0.contiguous_bytes().expect("only a contiguous matrix is lent")
     }
 }
 

@@ -3,10 +3,11 @@
 //! Tiles stay on the workers from round to round. Every so many rounds they come back as a checkpoint, and if a worker
 //! takes a tile with it, the rounds since then are done again.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
+use std::sync::{Mutex, PoisonError};
 
 use crate::engine::Context;
-use crate::parallel::spans;
+
 use crate::product::tiling::{Appetite, Shape, Tile, Tiling, diagonals};
 use crate::product::{Sink, tropical};
 use crate::task::ops::{Closure, TropicalTile};
@@ -18,16 +19,13 @@ use crate::{Error, Matrix, Result};
 const CHECKPOINT_FACTOR: usize = 4096;
 
 /// Tasks grow with the cube of the rounds, so a huge matrix gets wider tiles, or the coordinator would be the limit.
-const MOST_ROUNDS: usize = 64;
+pub const MOST_ROUNDS: usize = 56;
 
 /// The tiles, row after row. One is taken out while a task is replacing it.
 type Tiles = Vec<Option<Block>>;
 
-struct Rounds<'a> {
-    context: &'a Context<'a>,
-    chunks: Vec<Range<usize>>,
-    tiling: Tiling,
-}
+/// A tile's row and column, and the round: paths in that tile may now go through that chunk.
+pub type Update = (usize, usize, usize);
 
 /// Hands on the distances of a matrix with a zero diagonal and no negative cycle.
 pub(super) fn close(context: &Context<'_>, weights: &Matrix, sink: &mut Sink<'_>) -> Result<()> {
@@ -35,8 +33,8 @@ pub(super) fn close(context: &Context<'_>, weights: &Matrix, sink: &mut Sink<'_>
     let appetite = tropical::appetite(weights.dtype(), false);
     let appetite = Appetite { side: appetite.side.max(n / MOST_ROUNDS), ..appetite };
     let tiling = Tiling::new(context, Shape { rows: n, depth: n, columns: n }, appetite);
-    let rounds = Rounds { context, chunks: spans(0..n, tiling.tile.rows).collect(), tiling };
-    let (count, mut interval) = (rounds.chunks.len(), (CHECKPOINT_FACTOR * workers / tiling.tile.rows).max(2));
+    let count = n.div_ceil(tiling.tile.rows);
+    let mut interval = (CHECKPOINT_FACTOR * workers / tiling.tile.rows).max(2);
     let mut tiles: Tiles = tiling.tiles().map(|tile| Some(weights.window(tile.rows, tile.columns).into())).collect();
     let mut done = 0;
     while done < count {
@@ -45,7 +43,7 @@ pub(super) fn close(context: &Context<'_>, weights: &Matrix, sink: &mut Sink<'_>
         let (stretch, checkpoint) =
             if workers == 1 { (0..count, None) } else { (done..count.min(done + interval), Some(tiles.clone())) };
         let keeps = |round: usize| workers == 1 || round + 1 < stretch.end;
-        match (stretch.clone().try_for_each(|round| rounds.round(&mut tiles, round, keeps(round))), checkpoint) {
+        match (run(context, &tiling, &mut tiles, stretch.clone(), keeps), checkpoint) {
             (Ok(()), _) => done = stretch.end,
             // With an interval of 1 nothing stays away, so this ends even if workers can't reach each other.
             (Err(Error::Lost), Some(checkpoint)) if interval > 1 => {
@@ -60,32 +58,53 @@ pub(super) fn close(context: &Context<'_>, weights: &Matrix, sink: &mut Sink<'_>
     tiling.tiles().zip(tiles).try_for_each(finished)
 }
 
-impl Rounds<'_> {
-    /// Lets every path go through the chunk `k`: first within it, then in its row and column, then everywhere.
-    fn round(&self, tiles: &mut Tiles, k: usize, keeps: bool) -> Result<()> {
-        let (count, memory) = (self.chunks.len(), self.tiling.memory);
-        let product = TropicalTile { maximize: false, witnesses: false, slab: self.tiling.tile.depth };
-        let others = || (0..count).filter(move |&index| index != k);
-        let phases: [Vec<(usize, usize)>; 3] = [
-            vec![(k, k)],
-            others().flat_map(|index| [(k, index), (index, k)]).collect(),
-            diagonals(count, count).filter(|&(i, j)| i != k && j != k).collect(),
-        ];
-        for places in phases {
-            let mut task = |&(i, j): &(usize, usize)| {
-                let own = tiles[i * count + j].take();
-                let at = |i: usize, j: usize| tiles[i * count + j].clone();
-                // The pivot's diagonal is zero, so a product with it already holds the tile's own paths.
-                match (i == k, j == k) {
-                    (true, true) => Task::new(Closure, own, memory),
-                    (true, false) => Task::new(product, at(k, k).into_iter().chain(own), memory),
-                    (false, true) => Task::new(product, own.into_iter().chain(at(k, k)), memory),
-                    (false, false) => Task::new(product, [at(i, k), at(k, j), own].into_iter().flatten(), memory),
-                }
-            };
-            let made = self.context.run_for_blocks(places.iter().map(&mut task).collect(), keeps)?;
-            places.into_iter().zip(made).for_each(|((i, j), block)| tiles[i * count + j] = Some(block));
-        }
-        Ok(())
-    }
+/// The updates of some rounds on a grid of `count` tiles a side.
+///
+/// A round closes its pivot, then updates the pivot's row and column, and then all else. Few workers have a share in
+/// the first two, so they are done ahead of time, among the tasks of the round before.
+pub fn updates(count: usize, rounds: Range<usize>) -> impl Iterator<Item = Update> + Send {
+    let Range { start, end } = rounds;
+    let opening = move |k: usize| {
+        let cross = (0..count).filter(|&index| index != k).flat_map(|index| [(k, index, k), (index, k, k)]);
+        if k < end { [vec![(k, k, k)], cross.collect()] } else { Default::default() }
+    };
+    let round = move |k: usize| {
+        let bulk = diagonals(count, count).filter(|&(i, j)| i != k && j != k).map(|(i, j)| (i, j, k));
+        let (urgent, rest): (Vec<_>, Vec<_>) = bulk.partition(|&(i, j, _)| i == k + 1 || j == k + 1);
+        let ([pivot, cross], early, half) = (opening(k + 1), rest.len() / 8, rest.len() / 2);
+        [&urgent, &rest[..early], &pivot, &rest[early..half], &cross, &rest[half..]].concat()
+    };
+    opening(start).into_iter().chain((start..end).map(round)).flatten()
+}
+
+/// Makes each update's task as soon as its tiles are back, so no round ends in a barrier.
+fn run(
+    context: &Context<'_>,
+    tiling: &Tiling,
+    tiles: &mut Tiles,
+    rounds: Range<usize>,
+    keeps: impl Fn(usize) -> bool + Sync,
+) -> Result<()> {
+    let (count, tiles) = (tiles.len().isqrt(), Mutex::new(tiles));
+    let lock = || tiles.lock().unwrap_or_else(PoisonError::into_inner);
+    let product = TropicalTile { maximize: false, witnesses: false, slab: tiling.tile.depth };
+    let mut updates = updates(count, rounds).peekable();
+    let next = || {
+        let (&(i, j, k), mut tiles) = (updates.peek()?, lock());
+        let [to, from, own] = [(i, k), (k, j), (i, j)].map(|(i, j)| tiles[i * count + j].clone());
+        let (to, from, own) = (to?, from?, own?);
+        let task = match (i == k, j == k) {
+            (true, true) => Task::new(Closure, [own], tiling.memory),
+            (false, false) => Task::new(product, [to, from, own], tiling.memory),
+            // The pivot's diagonal is zero, so a product with it already holds the tile's own paths.
+            _ => Task::new(product, [to, from], tiling.memory),
+        };
+        tiles[i * count + j] = None;
+        updates.next();
+        Some((i * count + j, task.keeping_outputs(keeps(k))))
+    };
+    context.run_for_blocks(std::iter::from_fn(next), |place, mut outputs| {
+        lock()[place] = outputs.pop();
+        Ok(ControlFlow::Continue(()))
+    })
 }

@@ -3,7 +3,7 @@
 pub(crate) mod apsp;
 mod components;
 mod dijkstra;
-mod floyd_warshall;
+pub(crate) mod floyd_warshall;
 pub(crate) mod metric;
 pub(crate) mod negative;
 pub(crate) mod negative_triangles;

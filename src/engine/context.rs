@@ -178,20 +178,9 @@ impl<'a> Context<'a> {
         tasks: impl IntoIterator<Item = (L, Task), IntoIter: Send>,
         mut merge: impl FnMut(L, Vec<Matrix>) -> Result<ControlFlow<()>> + Send,
     ) -> Result<()> {
-        self.run_blocks(tasks.into_iter(), |label, outputs| {
+        self.run_for_blocks(tasks.into_iter().fuse(), |label, outputs| {
             merge(label, outputs.iter().map(Block::here).collect::<Result<_>>()?)
         })
-    }
-
-    /// Runs tasks with one output each. If `keeps`, those stay where they are made, for later tasks to take, and such a
-    /// task may fail with [`Error::Lost`].
-    pub fn run_for_blocks(&self, tasks: Vec<Task>, keeps: bool) -> Result<Vec<Block>> {
-        let mut blocks = Vec::with_capacity(tasks.len());
-        self.run_blocks(tasks.into_iter().map(|task| ((), task.keeping_outputs(keeps))), |(), outputs| {
-            blocks.extend(outputs);
-            Ok(ControlFlow::Continue(()))
-        })?;
-        Ok(blocks)
     }
 
     /// Searches in waves. Each wave's tasks are made from the state that the waves before left, so what is pruned never
@@ -225,7 +214,9 @@ impl<'a> Context<'a> {
         self.tasks_known.fetch_max(self.tasks_done.load(Relaxed) + tasks as u64, Relaxed);
     }
 
-    fn run_blocks<L: Send>(
+    /// As [`Self::run_until`], for tasks that may keep their outputs where they are made, and so may fail with
+    /// [`Error::Lost`]. If the next task needs a result first, `tasks` gives none, and is asked again.
+    pub fn run_for_blocks<L: Send>(
         &self,
         tasks: impl Iterator<Item = (L, Task)> + Send,
         mut merge: impl FnMut(L, Vec<Block>) -> Result<ControlFlow<()>> + Send,

@@ -245,11 +245,16 @@ impl Lists {
     }
 
     /// Calls `visit` with each edge's tail and head, as vertices, its half and its position there.
-    pub fn for_each_entry(&self, mut visit: impl FnMut([u32; 2], Turn, usize)) {
+    pub fn for_each_entry(&self, visit: impl FnMut([u32; 2], Turn, usize)) {
+        self.for_each_entry_in(0..self.order().len(), visit);
+    }
+
+    /// As [`Self::for_each_entry`], for the lists of these ranks.
+    pub fn for_each_entry_in(&self, ranks: Range<usize>, mut visit: impl FnMut([u32; 2], Turn, usize)) {
         let order = self.order();
         for (turn, rows) in self.halves.iter() {
             let view = rows.view();
-            for (row, &later) in order.iter().enumerate() {
+            for (row, &later) in ranks.clone().zip(&order[ranks.clone()]) {
                 for entry in view.span(row) {
                     let earlier = order[view.targets[entry] as usize];
                     visit(if turn == Turn::Down { [later, earlier] } else { [earlier, later] }, turn, entry);

@@ -1,10 +1,14 @@
 //! A graph in memory. It stays sparse or dense as it came, and gives a driver the other form on request.
 
+mod adjacency;
+mod buckets;
 pub(crate) mod build;
 mod lists;
 pub(crate) mod names;
 mod repeats;
 mod segment;
+
+use std::ops::Range;
 
 pub(crate) use lists::{Halves, Lists, Rows, RowsView, Turn};
 pub(crate) use names::Names;
@@ -16,7 +20,7 @@ use trigon_kernels::bits::{self, words};
 
 use crate::engine::Context;
 use crate::matrix::{Bits, Number, with_integer};
-use crate::parallel::split_by;
+
 use crate::weight::{Decimal, Rounding, Scale};
 use crate::{Dtype, Matrix, Result, Solution, Weight};
 
@@ -162,20 +166,26 @@ impl Graph {
     }
 
     /// Calls `visit` with each arc and what it adds. An undirected edge comes both ways.
-    pub fn for_each_arc(&self, mut visit: impl FnMut(u32, u32, i64)) {
+    pub fn for_each_arc(&self, visit: impl FnMut(u32, u32, i64)) {
+        self.for_each_arc_in(0..self.len(), visit);
+    }
+
+    /// As [`Self::for_each_arc`], for the edges that are stored in these rows.
+    fn for_each_arc_in(&self, rows: Range<usize>, mut visit: impl FnMut(u32, u32, i64)) {
         match &self.edges {
             Edges::Sparse(lists) => {
                 let weigh = lists.weigher(self.unweighted());
-                lists.for_each_entry(|[from, to], turn, entry| {
-                    visit(from, to, weigh(turn, entry));
+                lists.for_each_entry_in(rows, |[from, to], turn, entry| {
+                    let weight = weigh(turn, entry);
+                    visit(from, to, weight);
                     if !self.directed {
-                        visit(to, from, weigh(turn, entry));
+                        visit(to, from, weight);
                     }
                 });
             }
             Edges::Dense { bits, weights } => {
                 let (weigh, n) = (self.cell_weigher(weights.as_ref()), self.len());
-                for (from, row) in bits.row_slices().into_iter().enumerate() {
+                for (from, row) in rows.clone().zip(bits.window(rows, 0..n).row_slices()) {
                     bits::ones(row.iter().copied()).for_each(|to| visit(from as u32, to as u32, weigh(from * n + to)));
                 }
             }
@@ -275,55 +285,6 @@ impl Graph {
             cells.par_chunks_mut(1 << 16).for_each(|cells| cells.fill(W::TOP));
             self.for_each_arc(|from, to, weight| cells[from as usize * n + to as usize] = W::from_i64(weight));
             Ok(Matrix::new(held, (n, n)))
-        })
-    }
-
-    /// The arcs out of each vertex, or into it if `reversed`, with i64 weights.
-    pub fn adjacency(&self, context: &Context<'_>, reversed: bool) -> Result<Rows> {
-        self.rows(context, |from, to, weight| if reversed { (to, from, weight) } else { (from, to, weight) })
-    }
-
-    /// A list for each vertex, with the row, the target and the i64 weight that `place` makes of each arc.
-    pub fn rows(&self, context: &Context<'_>, place: impl Fn(u32, u32, i64) -> (u32, u32, i64) + Sync) -> Result<Rows> {
-        let (memory, n) = (context.memory(), self.len());
-        let mut offsets = memory.allocate::<u64>(n + 1)?;
-        let slots = &mut *offsets;
-        self.for_each_arc(|from, to, weight| slots[place(from, to, weight).0 as usize + 1] += 1);
-        let lengths: Vec<usize> = slots[1..].iter().map(|&length| length as usize).collect();
-        let total = slots.iter_mut().fold(0, |before, slot| before + std::mem::replace(slot, before)) as usize;
-        let (mut targets, mut weights) = (memory.allocate::<u32>(total)?, memory.allocate::<i64>(total)?);
-        let (target_slots, weight_slots) = (&mut *targets, &mut *weights);
-        // Nearly every store misses the cache, so each of the two arrays gets a thread.
-        let mut same_slots = slots.to_vec();
-        let take = |slots: &mut [u64], row: u32| {
-            slots[row as usize + 1] += 1;
-            slots[row as usize + 1] as usize - 1
-        };
-        rayon::join(
-            || {
-                self.for_each_arc(|from, to, weight| {
-                    let (row, target, _) = place(from, to, weight);
-                    target_slots[take(slots, row)] = target;
-                })
-            },
-            || {
-                self.for_each_arc(|from, to, weight| {
-                    let (row, _, weight) = place(from, to, weight);
-                    weight_slots[take(&mut same_slots, row)] = weight;
-                })
-            },
-        );
-        let rows = (split_by(target_slots, lengths.iter().copied()), split_by(weight_slots, lengths));
-        rows.into_par_iter().for_each_init(Vec::new, |arcs, (targets, weights)| {
-            arcs.clear();
-            arcs.extend(targets.iter().copied().zip(weights.iter().copied()));
-            arcs.sort_unstable_by_key(|arc| arc.0);
-            arcs.iter().enumerate().for_each(|(index, &arc)| (targets[index], weights[index]) = arc);
-        });
-        Ok(Rows {
-            offsets: Matrix::list(offsets),
-            targets: Matrix::list(targets),
-            weights: Some(Matrix::list(weights)),
         })
     }
 }

@@ -100,6 +100,15 @@ impl Segment {
         (self.weights, self.extent) = (None, Extent::NOTHING);
     }
 
+    /// Its memory, to be written over: the ends, and room for `len` weights.
+    pub fn into_room<W: Integer>(self, memory: &Memory, len: usize) -> Result<(Held<[u32; 2]>, Held<W>)> {
+        let reused = self.weights.filter(|_| len > 0).and_then(|weights| match weights.mantissas {
+            Mantissas::Narrow(mantissas) => mantissas.recast(),
+            Mantissas::Wide(mantissas) => mantissas.recast(),
+        });
+        Ok((self.ends, reused.map_or_else(|| memory.allocate(len), Ok)?))
+    }
+
     /// An edge's weight as it was read: 1 if it had none.
     #[inline(always)]
     pub fn weight(&self, index: usize) -> Decimal {

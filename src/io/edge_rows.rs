@@ -1,5 +1,7 @@
 //! Reads a table's rows as edges, in parallel, once it is known what each column holds.
 
+use trigon_kernels::Isa;
+
 use super::interner::Interner;
 use super::table::{Row, Rows, Table, unguarded};
 use crate::engine::Context;
@@ -45,8 +47,10 @@ impl<'a> EdgeRows<'a> {
             let mut row = Row::default();
             loop {
                 match (self.columns, &self.value, self.width) {
-                    ([0, 1], Value::Absent, 2) => self.take_plain_rows::<false>(rows, edges),
-                    ([0, 1], Value::Weight(2), 3..) if !self.are_rates => self.take_plain_rows::<true>(rows, edges),
+                    ([0, 1], Value::Absent, 2) => self.take_plain_rows::<false>(context.isa(), rows, edges),
+                    ([0, 1], Value::Weight(2), 3..) if !self.are_rates => {
+                        self.take_plain_rows::<true>(context.isa(), rows, edges)
+                    }
                     _ => {}
                 }
                 if !rows.next(&mut row)? {
@@ -58,15 +62,21 @@ impl<'a> EdgeRows<'a> {
         })
     }
 
-    fn take_plain_rows<const WEIGHTED: bool>(&self, rows: &mut Rows<'a>, edges: &mut Gathering) {
+    fn take_plain_rows<const WEIGHTED: bool>(&self, isa: Isa, rows: &mut Rows<'a>, edges: &mut Gathering) {
         let (first, count) = match self.ends {
             Ends::Named(interner) => (0, interner.small_limit),
             Ends::Numbered([rows, columns]) => (1, rows.min(columns)),
             Ends::Bipartite(_) => return,
         };
-        while let Some((ends, weight)) = rows.plain_edge::<WEIGHTED>(|end| end.wrapping_sub(first) < count) {
-            edges.push(ends.map(|end| end - first), (WEIGHTED && self.keeps_weights).then_some(weight));
-        }
+        // One vector holds a whole line, where the processor has such vectors.
+        isa.vectorize(
+            #[inline(always)]
+            || {
+                while let Some((ends, weight)) = rows.plain_edge::<WEIGHTED>(|end| end.wrapping_sub(first) < count) {
+                    edges.push(ends.map(|end| end - first), (WEIGHTED && self.keeps_weights).then_some(weight));
+                }
+            },
+        );
     }
 
     fn end(&self, row: &Row<'_>, which: usize) -> Result<u32> {

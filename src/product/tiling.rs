@@ -105,6 +105,6 @@ impl Tiling {
 }
 
 /// Every place of a grid, along diagonals that wrap around.
-pub(crate) fn diagonals(rows: usize, columns: usize) -> impl Iterator<Item = (usize, usize)> + Send {
+pub fn diagonals(rows: usize, columns: usize) -> impl Iterator<Item = (usize, usize)> + Send {
     (0..columns).flat_map(move |shift| (0..rows).map(move |row| (row, (row + shift) % columns)))
 }

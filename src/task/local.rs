@@ -35,7 +35,7 @@ impl Executor for Local<'_> {
                 memory += task.memory;
                 batch.push(task);
             }
-            let is_last = batch.is_empty();
+            let is_last = batch.is_empty() && finished.is_empty();
             let merge_all = || {
                 for outputs in finished {
                     if merge(outputs?)?.is_break() {

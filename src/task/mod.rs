@@ -95,5 +95,6 @@ pub trait Executor: Send + Sync {
     fn plan(&self) -> Plan;
 
     /// Takes tasks as it has room for them, and calls `merge` exactly once for each, in the order of the tasks.
+    /// `tasks` may give more after a merge, so the run ends when it has none and all are merged.
     fn run(&self, tasks: &mut (dyn Iterator<Item = Task> + Send), merge: &mut Merge<'_>) -> Result<()>;
 }

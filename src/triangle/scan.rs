@@ -16,6 +16,8 @@ use crate::{Matrix, Result};
 
 /// Costs that are sampled to choose which edges are heavy. Any choice gives the same answer.
 const SAMPLE: usize = 1 << 15;
+/// A small graph is sampled too, since sorting all its costs would take longer than the search.
+const LEAST_STRIDE: usize = 16;
 const FIRST_HEAVY_EDGES: usize = 1024;
 const GROWTH: usize = 32;
 
@@ -69,9 +71,10 @@ impl Scanner {
     /// The best triangles, if one edge in `rarity` is enough to prove them so. Otherwise it only narrows the goal.
     pub fn among_heavy(&self, context: &Context<'_>, goal: &mut Goal, rarity: usize) -> Result<Option<Vec<Found>>> {
         let entries = self.sweep.lists.entries();
-        let mut sample = Vec::new();
+        let (mut sample, stride) =
+            (Vec::new(), (entries / SAMPLE + 1).max(LEAST_STRIDE.min(entries / FIRST_HEAVY_EDGES)));
         for (_, rows) in self.sweep.lists.halves.iter() {
-            sample.extend((0..rows.entries()).step_by(entries / SAMPLE + 1).map(rows.weigher(0)));
+            sample.extend((0..rows.entries()).step_by(stride).map(rows.weigher(0)));
         }
         sample.sort_unstable();
         let mut edges = FIRST_HEAVY_EDGES.min(entries / 16).max(goal.places.saturating_mul(2));

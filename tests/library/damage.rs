@@ -1,4 +1,5 @@
-//! Damaged files get an answer or a refusal, and never a panic. Set `TRIGON_FUZZ_ROUNDS` for a long run.
+//! Damaged files get an answer or a refusal, and never a panic. Set `TRIGON_FUZZ_ROUNDS` for a long run, and
+//! `TRIGON_FUZZ_SEED` for other damage.
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -50,6 +51,7 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
         ("m.csv", ";a;b;c\na;0;1,5;\nb;2;0;3\nc;;4;0\n"),
         ("n.txt", "3\na 0 1 2\nb 1 0 3\nc 2 3 0\n"),
         ("x.txt", "a b {'weight': 1}\nb c {'weight': 2}\n"),
+        ("p.txt", &"1 20 300\n20 4000 -5.5\n4000 1 123456789\n".repeat(4)),
         ("w.csv", "name,weight\na,1\nb,2\n"),
         ("b.csv", "name,tea,prefers\na,1,\"min(price, 2) / (count - 1)\"\nb,2,\n"),
     ];
@@ -74,10 +76,11 @@ fn damaged(rng: &mut impl Rng, mut bytes: Vec<u8>) -> Vec<u8> {
 
 #[test]
 fn no_damage_makes_a_reader_panic() {
-    let rounds = std::env::var("TRIGON_FUZZ_ROUNDS").map_or(150, |rounds| rounds.parse().unwrap());
+    let setting = |name, default| std::env::var(name).map_or(default, |number| number.parse::<usize>().unwrap());
+    let (rounds, first_seed) = (setting("TRIGON_FUZZ_ROUNDS", 150), (setting("TRIGON_FUZZ_SEED", 0) as u64) << 40);
     let (engine, samples) = (Engine::new(&Settings::default().threads(1).memory(16 << 20)).unwrap(), samples());
     let (mut answers, mut faults) = (0, Vec::new());
-    for (seed, (name, sample)) in (0..).zip(samples.iter().cycle()).take(rounds * samples.len()) {
+    for (seed, (name, sample)) in (first_seed..).zip(samples.iter().cycle()).take(rounds * samples.len()) {
         let rng = &mut rng(seed);
         let content = damaged(rng, sample.clone());
         let input = Input::bytes(*name, content.clone());

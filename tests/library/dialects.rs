@@ -55,6 +55,25 @@ fn a_random_graph_reads_back_from_a_random_dialect() {
     }
 }
 
+/// Bare numbers take a fast path, and quoted ones the general one.
+#[test]
+fn numerals_of_any_length_read_alike_bare_and_quoted() {
+    let rng = &mut rng(2);
+    for (separator, end) in [(" ", "\n"), ("\t", "\r\n"), (",", "\n")] {
+        let mut numeral = |longest| -> String {
+            (0..rng.random_range(1..=longest)).map(|_| char::from(rng.random_range(b'0'..=b'9'))).collect()
+        };
+        let rows: Vec<_> = (0..2000).map(|_| [numeral(11), numeral(8), numeral(15)]).collect();
+        let read = |quote: &str| {
+            let line =
+                |row: &[String; 3]| row.each_ref().map(|cell| [quote, cell, quote].concat()).join(separator) + end;
+            edges_of(Input::bytes("g.txt", rows.iter().map(line).collect::<String>()))
+        };
+        let edges = read("");
+        assert!(edges.len() > 1900 && edges == read("\""));
+    }
+}
+
 #[test]
 fn other_tools_exports_read_as_the_clean_file_does() {
     let clean = edges_of(Input::bytes("g.csv", "source,target,weight\nann,bo,1.5\nbo,cy,2\nann,cy,4\n"));

@@ -6,7 +6,7 @@ use trigon::ndarray::{Array2, ShapeBuilder, array};
 use trigon::problem::Product;
 use trigon::{Element, Input, Job, Matrix, Method, Output, ProductKind};
 
-use crate::support::{ENGINES, array, chunked, refusal, rng, run};
+use crate::support::{ENGINES, array, chunked, refusal, rng, run, run_every_way};
 
 /// Sides on both sides of a vector, a tile, a region and a stretch of k.
 const SHAPES: [(usize, usize, usize); 6] =
@@ -82,6 +82,19 @@ fn integer_products_match_the_definition_in_every_width_of_lane() {
     check_tropical([i64::MIN, i64::MAX], |number| (1 << 60) + number % 3);
     check_tropical([i64::MIN, i64::MAX], |number| number << 40);
     check_tropical([i64::MIN, i64::MAX], |number| number << 52);
+}
+
+#[test]
+fn a_product_that_skips_steps_matches_the_definition() {
+    // A is spread far wider than B, so its best few entries settle a row.
+    let rng = &mut rng(3);
+    let a = random(rng, (256, 256), |rng| rng.random_range(-100_000..100_000));
+    let b = random(rng, (256, 520), |rng| rng.random_range(0..1000));
+    let expected =
+        by_definition(&a, &b, |pairs| pairs.into_iter().zip(0..).map(|((a, b), k)| (-a - b, k)).min().unwrap());
+    let report = run_every_way(&job(of(MaxPlus).witnesses(Output::Memory), a, b), 100);
+    assert_eq!(array::<i32>(&report.output), expected.mapv(|best| -best.0));
+    assert_eq!(array::<i32>(&report.second_output), expected.mapv(|best| best.1));
 }
 
 #[test]

@@ -58,6 +58,9 @@ pub(crate) trait MinPlus<T: Pod>: Lanes<T> {
     /// The lesser, and `best` if `sum` is NaN, so that +∞ absorbs −∞.
     fn min(self, sum: Self::Vector, best: Self::Vector) -> Self::Vector;
 
+    /// The greater of two values that are not NaN.
+    fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
     /// `then` in each lane where `a` equals `b`, and `otherwise` in the rest.
     #[inline(always)]
     fn where_equal(self, a: Self::Vector, b: Self::Vector, then: Self::Vector, otherwise: Self::Vector) -> Self::Vector
@@ -117,8 +120,25 @@ pub(crate) trait Popcount: Lanes<u32> {
 /// Counting bits by table, for a set with no vector popcount.
 #[cfg(target_arch = "x86_64")]
 pub(crate) trait Lookup: Lanes<u8> {
-    /// Adds `table[index]` to each lane of `count`. Indices are below 16.
-    fn add_entries(self, count: Self::Vector, table: &[u8; 16], index: Self::Vector) -> Self::Vector;
+    /// `table[index]` in each lane. Indices are below 16.
+    fn look_up(self, table: &[u8; 16], index: Self::Vector) -> Self::Vector;
+    fn wrapping_add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn wrapping_sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Each pair of bytes, as one number, moved four bits down. No instruction does that to single bytes.
+    fn pairs_down(self, bytes: Self::Vector) -> Self::Vector;
+    /// Sixteen times each byte.
+    fn times_sixteen(self, bytes: Self::Vector) -> Self::Vector;
+    /// The second byte of each pair in the place of the first, and zero in its own.
+    fn seconds(self, bytes: Self::Vector) -> Self::Vector;
+}
+
+/// Starts to bring a value's cache line into the nearest cache.
+#[inline(always)]
+pub fn prefetch<T>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch(std::ptr::from_ref(value).cast());
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
 }
 
 /// One bit for each byte, which is 0 or 255.

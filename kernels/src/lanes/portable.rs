@@ -52,6 +52,11 @@ macro_rules! min_plus {
             fn min(self, sum: Self::Vector, best: Self::Vector) -> Self::Vector {
                 lanewise(sum, best, |sum, best| if sum < best { sum } else { best })
             }
+
+            #[inline(always)]
+            fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+                lanewise(a, b, |a, b| if a > b { a } else { b })
+            }
         }
     )*};
 }

@@ -89,11 +89,12 @@ lanes!(Avx512 {
 });
 
 macro_rules! min_plus {
-    ($machine:ty, $element:ty, $plus:ident, $min:ident $(, $fused:ident)?) => {
+    ($machine:ty, $element:ty, $plus:ident, $min:ident, $max:ident $(, $fused:ident)?) => {
         impl MinPlus<$element> for $machine {
             intrinsics! {
                 fn plus(a, b) { $plus(a, b) }
                 fn min(sum, best) { $min(sum, best) } // Given a NaN, x86 returns the second operand.
+                fn max(a, b) { $max(a, b) }
             }
             $(
                 const FUSES: bool = true;
@@ -102,22 +103,28 @@ macro_rules! min_plus {
         }
     };
 }
-min_plus!(Avx2, f32, _mm256_add_ps, _mm256_min_ps, _mm256_fmadd_ps);
-min_plus!(Avx2, f64, _mm256_add_pd, _mm256_min_pd, _mm256_fmadd_pd);
-min_plus!(Avx2, u16, _mm256_adds_epu16, _mm256_min_epu16);
-min_plus!(Avx2, u32, _mm256_add_epi32, _mm256_min_epu32);
-min_plus!(Avx2, u64, _mm256_add_epi64, min_as_doubles);
-min_plus!(Avx512, f32, _mm512_add_ps, _mm512_min_ps, _mm512_fmadd_ps);
-min_plus!(Avx512, f64, _mm512_add_pd, _mm512_min_pd, _mm512_fmadd_pd);
-min_plus!(Avx512, u16, _mm512_adds_epu16, _mm512_min_epu16);
-min_plus!(Avx512, u32, _mm512_add_epi32, _mm512_min_epu32);
-min_plus!(Avx512, u64, _mm512_add_epi64, _mm512_min_epu64);
+min_plus!(Avx2, f32, _mm256_add_ps, _mm256_min_ps, _mm256_max_ps, _mm256_fmadd_ps);
+min_plus!(Avx2, f64, _mm256_add_pd, _mm256_min_pd, _mm256_max_pd, _mm256_fmadd_pd);
+min_plus!(Avx2, u16, _mm256_adds_epu16, _mm256_min_epu16, _mm256_max_epu16);
+min_plus!(Avx2, u32, _mm256_add_epi32, _mm256_min_epu32, _mm256_max_epu32);
+min_plus!(Avx2, u64, _mm256_add_epi64, min_as_doubles, max_as_doubles);
+min_plus!(Avx512, f32, _mm512_add_ps, _mm512_min_ps, _mm512_max_ps, _mm512_fmadd_ps);
+min_plus!(Avx512, f64, _mm512_add_pd, _mm512_min_pd, _mm512_max_pd, _mm512_fmadd_pd);
+min_plus!(Avx512, u16, _mm512_adds_epu16, _mm512_min_epu16, _mm512_max_epu16);
+min_plus!(Avx512, u32, _mm512_add_epi32, _mm512_min_epu32, _mm512_max_epu32);
+min_plus!(Avx512, u64, _mm512_add_epi64, _mm512_min_epu64, _mm512_max_epu64);
 
 /// AVX2 has no 64-bit minimum, but integers below the bits of +∞ sort as the doubles that they spell.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn min_as_doubles(a: __m256i, b: __m256i) -> __m256i {
     _mm256_castpd_si256(_mm256_min_pd(_mm256_castsi256_pd(a), _mm256_castsi256_pd(b)))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn max_as_doubles(a: __m256i, b: __m256i) -> __m256i {
+    _mm256_castpd_si256(_mm256_max_pd(_mm256_castsi256_pd(a), _mm256_castsi256_pd(b)))
 }
 
 macro_rules! compare {
@@ -193,10 +200,18 @@ impl Popcount for Avx512 {
 
 impl Lookup for Avx2 {
     #[inline(always)]
-    fn add_entries(self, count: __m256i, table: &[u8; 16], index: __m256i) -> __m256i {
+    fn look_up(self, table: &[u8; 16], index: __m256i) -> __m256i {
         let table: __m128i = bytemuck::must_cast(*table);
         // SAFETY: `self` proves that the processor has these instructions, and they work on registers alone.
-        unsafe { _mm256_add_epi8(count, _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(table), index)) }
+        unsafe { _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(table), index) }
+    }
+
+    intrinsics! {
+        fn wrapping_add(a, b) { _mm256_add_epi8(a, b) }
+        fn wrapping_sub(a, b) { _mm256_sub_epi8(a, b) }
+        fn pairs_down(bytes) { _mm256_srli_epi16::<4>(bytes) }
+        fn times_sixteen(bytes) { _mm256_and_si256(_mm256_slli_epi16::<4>(bytes), _mm256_set1_epi8(-16)) }
+        fn seconds(bytes) { _mm256_srli_epi16::<8>(bytes) }
     }
 }
 
@@ -208,4 +223,10 @@ pub(super) fn gather_flags(flags: [u8; 64]) -> u64 {
         word |= (unsafe { _mm_movemask_epi8(quarter) } as u64) << (16 * index);
     }
     word
+}
+
+#[inline(always)]
+pub(super) fn prefetch(address: *const i8) {
+    // SAFETY: every x86-64 processor has this instruction, and it faults on no address.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
 }

@@ -1,6 +1,9 @@
 //! Splits text into rows of cells.
 
 use std::borrow::Cow;
+use std::ops::Range;
+
+use trigon_kernels::bits;
 
 use super::Dialect;
 use crate::io::Source;
@@ -43,7 +46,7 @@ pub(crate) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(source: &'a Source, dialect: Dialect, range: std::ops::Range<usize>) -> Self {
+    pub fn new(source: &'a Source, dialect: Dialect, range: Range<usize>) -> Self {
         Self { source, text: source.bytes(), dialect, position: range.start, end: range.end, doubtful_comment: None }
     }
 
@@ -174,23 +177,26 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// The fast path: takes the next row if it is just two plain numbers below `limit`, and a weight if `WEIGHTED`.
+    /// The fast path: takes the next row if it is just two plain numbers that `accepts` takes, and a weight if `WEIGHTED`.
     /// It takes only rows that [`Self::next`] would read the same way, and leaves any other where it is.
     #[inline(always)]
     pub fn plain_edge<const WEIGHTED: bool>(&mut self, accepts: impl Fn(u32) -> bool) -> Option<([u32; 2], Decimal)> {
         let line: &[u8; 64] = self.text.get(self.position..).filter(|_| self.position < self.end)?.first_chunk()?;
-        let (from, first) = natural(line, 0)?;
-        let (to, second) = natural(line, first + 1)?;
-        let mut end = first + 1 + second;
-        let are_plain = (line[0] != b'0' || first == 1) & (line[first + 1] != b'0' || second == 1);
+        // All the cells' ends are found at once, so that the next line need not wait for this one's numbers.
+        let breaks = u64::from(bits::of_bytes(line.first_chunk()?, |byte| !byte.is_ascii_digit())) | 7 << 32;
+        let after_first = breaks & (breaks - 1);
+        let [first, mut end, third] = [breaks, after_first, after_first & (after_first - 1)]
+            .map(|breaks| breaks.trailing_zeros().min(34) as usize);
+        let (from, to) = (natural(line, 0..first)?, natural(line, first + 1..end)?);
+        let are_plain = ((line[0] != b'0') | (first == 1)) & ((line[first + 1] != b'0') | (end == first + 2));
         if !(are_plain & self.dialect.separates(line[first]) & accepts(from) & accepts(to)) {
             return None;
         }
         let mut weight = Decimal::ONE;
         if WEIGHTED {
             self.dialect.separates(line[end]).then_some(())?;
-            (weight, end) = match natural(line, end + 1) {
-                Some((whole, len)) if line[end + 1 + len] <= b'\r' => (Decimal::integer(whole.into()), end + 1 + len),
+            (weight, end) = match natural(line, end + 1..third) {
+                Some(whole) if line[third] <= b'\r' => (Decimal::integer(whole.into()), third),
                 _ => {
                     let len = line[end + 1..].iter().position(|&byte| byte <= b'\r')?;
                     (self.dialect.plain_decimal(&line[end + 1..][..len])?, end + 1 + len)
@@ -217,21 +223,18 @@ impl Dialect {
     }
 }
 
-/// The value and the length of the one to nine digits at `start`, read eight at a time.
+/// The value of some digits, if they are one to nine. Eight are read at a time.
 #[inline(always)]
-fn natural(line: &[u8; 64], start: usize) -> Option<(u32, usize)> {
-    const EACH: u64 = u64::MAX / 255;
-    let digits = u64::from_le_bytes(*line[start..].first_chunk()?) ^ (EACH * u64::from(b'0'));
-    let others = (digits.wrapping_add(EACH * (0x80 - 10)) | digits) & (EACH * 0x80);
-    let len = others.trailing_zeros() as usize / 8;
-    let digits = digits.checked_shl(64 - 8 * len as u32)?;
-    let pairs = (digits.wrapping_mul(10) + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    let value = (fours as u32) * 10_000 + (fours >> 32) as u32;
-    match line[start + len] {
-        ninth @ b'0'..=b'9' => Some((10 * value + u32::from(ninth - b'0'), 9)),
-        _ => Some((value, len)),
-    }
+fn natural(line: &[u8; 64], Range { start, end }: Range<usize>) -> Option<u32> {
+    let (highest, start, len) = match end - start {
+        len @ 1..=8 => (0, start, len),
+        9 => (u32::from(line[start] - b'0') * 100_000_000, start + 1, 8),
+        _ => return None,
+    };
+    let digits = (u64::from_le_bytes(*line[start..].first_chunk()?) & 0x0f0f_0f0f_0f0f_0f0f) << (64 - 8 * len);
+    let pairs = (digits.wrapping_mul(1 + (10 << 8)) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(1 + (100 << 16)) >> 16) & 0x0000_ffff_0000_ffff;
+    Some(highest + (fours.wrapping_mul(1 + (10_000 << 32)) >> 32) as u32)
 }
 
 /// Without spaces at either end, the no-break ones that come with pasting included.

@@ -77,17 +77,14 @@ fn separator(source: &Source, least_width: usize) -> Option<u8> {
     };
     let blanks_are_even = is_even(&by_blanks);
     let is_number = |cell: &[u8]| [b'.', b','].iter().any(|&mark| Reading::of(cell, mark).number().is_some());
-    // Whether the rows are a table whose commas are all within numbers, or within names that have spaces.
-    let has_decimal_commas = |rows: &[Row<'_>]| {
-        let cells = rows.iter().flat_map(|row| &row.cells);
-        let mut with_commas = cells.filter(|cell| cell.contains(&b',') && !cell.contains(&b' ')).peekable();
-        is_even(rows)
-            && with_commas.peek().is_some()
-            && with_commas.all(|cell| is_number(cell) && !cell.ends_with(b",") && !cell.starts_with(b","))
+    // Whether the rows are a table that has a use for its commas: in numbers or dictionaries, and in names with spaces.
+    let explains_commas = |rows: &[Row<'_>]| {
+        let is_dictionary = |cell: &[u8]| cell.starts_with(b"{");
+        let is_fraction = |cell: &[u8]| is_number(cell) && !cell.ends_with(b",") && !cell.starts_with(b",");
+        let with_commas = rows.iter().flat_map(|row| &row.cells).filter(|cell| cell.contains(&b','));
+        let mut telling = with_commas.filter(|cell| is_dictionary(cell) || !cell.contains(&b' ')).peekable();
+        is_even(rows) && telling.peek().is_some() && telling.all(|cell| is_dictionary(cell) || is_fraction(cell))
     };
-    let mut blank_cells = by_blanks.iter().flat_map(|row| &row.cells);
-    let only_dictionaries_have_commas =
-        blanks_are_even && blank_cells.all(|cell| !cell.contains(&b',') || cell.starts_with(b"{"));
     b"\t;,|".iter().copied().find(|&separator| {
         let rows = split_by(Some(separator));
         let (width, cells) = (usual_width(&rows), || rows.iter().flat_map(|row| &row.cells));
@@ -110,8 +107,8 @@ fn separator(source: &Source, least_width: usize) -> Option<u8> {
                     || blanks_are_even && (is_uneven || has_unused_column || hides_a_column)
                     || 2 * cells().filter(|cell| holds_numbers(cell)).count() >= rows.len())
             }
-            b',' if only_dictionaries_have_commas => false,
-            b',' => !(has_decimal_commas(&by_blanks) || has_decimal_commas(&split_by(Some(b'|')))),
+
+            b',' => !(explains_commas(&by_blanks) || explains_commas(&split_by(Some(b'|')))),
             _ => true,
         }
     })

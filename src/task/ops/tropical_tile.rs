@@ -55,13 +55,8 @@ impl TropicalTile {
             with_lane!(coding, S, T => {
                 let (a, b) = ((a, coding.encode_a::<T>()), (b, coding.encode_b::<T>()));
                 let improve = move |cell: &mut S, sum: T| coding.improve(cell, sum);
-                match &mut witnesses {
-                    Some(witnesses) => {
-                        let witnesses = (witnesses.view_mut(), steps.start);
-                        tropical::min_plus_with_witnesses(isa, a, b, (values.view_mut(), improve), witnesses);
-                    }
-                    None => tropical::min_plus(isa, a, b).update(values.view_mut(), move |cell, sum| _ = improve(cell, sum)),
-                }
+                let witnesses = witnesses.as_mut().map(|witnesses| (witnesses.view_mut(), steps.start));
+                tropical::offer(isa, a, b, (values.view_mut(), improve), witnesses);
             });
         }
         [Some(values.into()), witnesses.map(Into::into)].into_iter().flatten().collect()
