@@ -3,7 +3,7 @@
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 use crate::isa::Set;
-use crate::lanes::Popcount;
+use crate::lanes::{Popcount, Portable};
 use crate::tile::Tile;
 use crate::{Isa, Product, Region};
 
@@ -13,19 +13,21 @@ pub struct Counting(Form);
 enum Form {
     Words(Product<u32, u32>),
     #[cfg(target_arch = "x86_64")]
-    Nibbles(Product<u8, u32>),
+    Nibbles(Product<u8, u16>),
 }
 
 impl Counting {
-    /// Packs the rows of A and the columns of B, each as a row of `depth` bits.
+    /// Packs the rows of A and the columns of B, each as a row of `depth` bits. It is fastest below 2¹⁶.
     pub fn new(isa: Isa, rows: ArrayView2<'_, u64>, columns: ArrayView2<'_, u64>, depth: usize) -> Self {
         Self(match isa.0 {
-            Set::Portable(machine) => by_words(isa, popcount_tile(machine), rows, columns, depth),
             #[cfg(target_arch = "x86_64")]
             Set::Avx512(machine) => by_words(isa, popcount_tile(machine), rows, columns, depth),
             #[cfg(target_arch = "x86_64")]
-            Set::Avx2(machine) => Form::Nibbles(crate::nibbles::product(isa, machine, rows, columns, depth)),
-        })
+            Set::Avx2(machine) if depth <= u16::MAX.into() => {
+                Form::Nibbles(crate::nibbles::product(isa, machine, rows, columns, depth))
+            }
+            _ => by_words(isa, popcount_tile(Portable), rows, columns, depth),
+})
     }
 
     /// Adds each count to its cell of `out`.
@@ -34,7 +36,7 @@ impl Counting {
         match &self.0 {
             Form::Words(product) => product.update(out, add),
             #[cfg(target_arch = "x86_64")]
-            Form::Nibbles(product) => product.update(out, add),
+            Form::Nibbles(product) => product.update(out, |cell, count| add(cell, count.into())),
         }
     }
 
@@ -47,7 +49,7 @@ impl Counting {
         match &self.0 {
             Form::Words(product) => product.inspect(|region| depth(region).div_ceil(32), look),
             #[cfg(target_arch = "x86_64")]
-            Form::Nibbles(product) => product.inspect(|region| depth(region).div_ceil(4), look),
+            Form::Nibbles(product) => product.inspect(|region| depth(region).div_ceil(4), |region, counts| look(region, counts.mapv(u32::from).view())),
         }
     }
 }
@@ -66,7 +68,7 @@ fn by_words(
     columns: ArrayView2<'_, u64>,
     depth: usize,
 ) -> Form {
-    let pack = |lines, width| crate::panels::Panels::from_bits(lines, width, depth, 32, |_, piece| piece as u32);
+    let pack = |lines, width| crate::panels::Panels::from_bits::<32>(isa, lines, (width, depth), |_, piece| piece);
     let (left, right) = rayon::join(|| pack(rows.view(), tile.rows), || pack(columns.view(), tile.columns));
     Form::Words(Product::of_panels(isa, tile, left, right))
 }

@@ -32,15 +32,15 @@ static SHARED_BITS: Tables = {
 #[repr(align(64))]
 struct Tables([[u8; 16]; 256]);
 
-/// Packs the rows of A and the columns of B, each as a row of `depth` bits.
+/// Packs the rows of A and the columns of B, each as a row of `depth` bits, fewer than 2¹⁶.
 pub fn product<L: Lookup>(
     isa: Isa,
     machine: L,
     rows: ArrayView2<'_, u64>,
     columns: ArrayView2<'_, u64>,
     depth: usize,
-) -> Product<u8, u32> {
-    let update = move |a: &[u8], b: &[u8], cells: Cells<'_, u32>| {
+) -> Product<u8, u16> {
+    let update = move |a: &[u8], b: &[u8], cells: Cells<'_, u16>| {
         machine.enter(
             #[inline(always)]
             || count(machine, a, b, cells),
@@ -50,8 +50,8 @@ pub fn product<L: Lookup>(
     let tile = Tile { rows: ROWS, columns: width, stretch, identity: 0, keeps_marks: false, update: Box::new(update) };
     let (left, right) = rayon::join(
         // A step's two bytes, read as one number, are the offset of their table.
-        || Panels::from_bits(rows, ROWS, depth, 4, |row, bits| (bits as u8 & 15) << (4 - 4 * row)),
-        || Panels::from_bits(columns, width, depth, 4, |_, bits| bits as u8 & 15),
+        || Panels::from_bits::<4>(isa, rows, (ROWS, depth), |row, bits| (bits as u8 & 15) << (4 - 4 * row)),
+        || Panels::from_bits::<4>(isa, columns, (width, depth), |_, bits| bits as u8 & 15),
     );
     Product::of_panels(isa, tile, left, right)
 }
@@ -83,22 +83,32 @@ impl<V: Copy> Sums<V> {
 }
 
 #[inline(always)]
-fn count<L: Lookup>(isa: L, a: &[u8], b: &[u8], cells: Cells<'_, u32>) {
-    let width = VECTORS * L::WIDTH;
-    for (a, b) in a.chunks(STEPS_PER_BYTE * ROWS).zip(b.chunks(STEPS_PER_BYTE * width)) {
-        let mut sums = [Sums { whole: L::Vector::zeroed(), moved_down: L::Vector::zeroed() }; VECTORS];
-        let (a, b) = advance::<L, STEPS_PER_NIBBLE>(isa, &mut sums, a, b);
-        advance::<L, 1>(isa, &mut sums, a, b);
-        let mut rows = [[L::Vector::zeroed(); VECTORS]; ROWS];
-        for (vector, sums) in sums.into_iter().enumerate() {
-            [rows[0][vector], rows[1][vector]] = sums.counts(isa);
-        }
-        // Through memory, since widening a load costs less than taking a register apart.
-        for (row, counts) in std::hint::black_box(&rows).iter().enumerate() {
-            let counts: &[u8] = bytemuck::must_cast_slice(counts);
-            for (cell, &count) in cells.values[row * cells.stride..][..width].iter_mut().zip(counts) {
-                *cell += u32::from(count);
-            }
+fn count<L: Lookup>(isa: L, mut a: &[u8], mut b: &[u8], mut cells: Cells<'_, u16>) {
+    // Whole turns have lengths that the compiler knows.
+    let (of_a, of_b) = (STEPS_PER_BYTE * ROWS, STEPS_PER_BYTE * VECTORS * L::WIDTH);
+    while let Some((a, b)) = a.split_off(..of_a).zip(b.split_off(..of_b)) {
+        turn(isa, a, b, &mut cells);
+    }
+    if !a.is_empty() {
+        turn(isa, a, b, &mut cells);
+    }
+}
+
+/// Takes no more steps than a byte can count.
+#[inline(always)]
+fn turn<L: Lookup>(isa: L, a: &[u8], b: &[u8], cells: &mut Cells<'_, u16>) {
+    let mut sums = [Sums { whole: L::Vector::zeroed(), moved_down: L::Vector::zeroed() }; VECTORS];
+    let (a, b) = advance::<L, STEPS_PER_NIBBLE>(isa, &mut sums, a, b);
+    advance::<L, 1>(isa, &mut sums, a, b);
+    let mut rows = [[L::Vector::zeroed(); VECTORS]; ROWS];
+    for (vector, sums) in sums.into_iter().enumerate() {
+        [rows[0][vector], rows[1][vector]] = sums.counts(isa);
+    }
+    // Through memory, since widening a load costs less than taking a register apart.
+    for (row, counts) in std::hint::black_box(&rows).iter().enumerate() {
+        let counts: &[u8] = bytemuck::must_cast_slice(counts);
+        for (cell, &count) in cells.values[row * cells.stride..][..counts.len()].iter_mut().zip(counts) {
+            *cell += u16::from(count);
         }
     }
 }

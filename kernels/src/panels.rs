@@ -48,30 +48,28 @@ impl<T: Pod + Send + Sync> Panels<T> {
         Self { values, lines, depth, width }
     }
 
-    /// Packs lines of `depth` bits, `bits` to a step. `encode` takes a line's place in its panel, and a word
+    /// Packs lines of `depth` bits, `BITS` to a step. `encode` takes a line's place in its panel, and a word
     /// with a step's bits at its low end.
-    pub fn from_bits(
+    pub fn from_bits<const BITS: usize>(
+        isa: Isa,
         source: ArrayView2<'_, u64>,
-        width: usize,
-        depth: usize,
-        bits: usize,
-        encode: impl Fn(usize, u64) -> T + Sync,
+        (width, depth): (usize, usize),
+        encode: impl Fn(usize, u32) -> T + Sync,
     ) -> Self {
-        let (lines, depth) = (source.nrows(), depth.div_ceil(bits));
+        let (lines, depth) = (source.nrows(), depth.div_ceil(BITS));
         let mut values = Buffer::zeroed(lines.next_multiple_of(width) * depth);
         values.par_chunks_mut((width * depth).max(1)).enumerate().for_each(|(index, panel)| {
             let lines: Vec<&[u64]> = (index * width..lines).take(width).map(|line| row_of(&source, line)).collect();
-            for (word, steps) in panel.chunks_mut(64 / bits * width).enumerate() {
-                for (lane, line) in lines.iter().enumerate() {
-                    let mut rest = line[word];
-                    for step in steps.chunks_exact_mut(width) {
-                        step[lane] = encode(lane, rest);
-                        rest >>= bits;
-                    }
-                }
-            }
+            isa.vectorize(
+                #[inline(always)]
+                || match lines[..] {
+                    // A pair is too narrow for vectors across it, but its words are long enough.
+                    [first, second] if width == 2 => pack_pair::<T, BITS>([first, second], panel, &encode),
+                    _ => pack_bits::<T, BITS>(&lines, panel, width, &encode),
+                },
+            );
         });
-        Self { values, lines, depth, width }
+Self { values, lines, depth, width }
     }
 
     /// The panel that holds `line`.
@@ -124,4 +122,32 @@ fn pack_along_lines<S: Copy, T: Pod>(
             }
         }
     }
+}
+
+#[inline(always)]
+fn pack_bits<T, const BITS: usize>(lines: &[&[u64]], panel: &mut [T], width: usize, encode: impl Fn(usize, u32) -> T) {
+    let mut halves = vec![0; lines.len()];
+    for (index, steps) in panel.chunks_mut(32 / BITS * width).enumerate() {
+        halves.iter_mut().zip(lines).for_each(|(half, line)| *half = half_word(line, index));
+        for (step, packed) in steps.chunks_exact_mut(width).enumerate() {
+            for (lane, (packed, half)) in packed.iter_mut().zip(&halves).enumerate() {
+                *packed = encode(lane, half >> (BITS * step));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn pack_pair<T, const BITS: usize>(lines: [&[u64]; 2], panel: &mut [T], encode: impl Fn(usize, u32) -> T) {
+    for (index, steps) in panel.as_chunks_mut().0.chunks_mut(32 / BITS).enumerate() {
+        let [first, second] = lines.map(|line| half_word(line, index));
+        for (step, packed) in steps.iter_mut().enumerate() {
+            *packed = [encode(0, first >> (BITS * step)), encode(1, second >> (BITS * step))];
+        }
+    }
+}
+
+#[inline(always)]
+fn half_word(line: &[u64], index: usize) -> u32 {
+    (line[index / 2] >> (index % 2 * 32)) as u32
 }

@@ -37,8 +37,15 @@ impl Machine {
                 folder.display()
             )));
         }
-        Engine::new(&Settings::default().threads(self.threads).memory(self.memory).scratch(self.scratch.clone()))
+        let settings = Settings::default().threads(self.threads).memory(self.memory).scratch(self.scratch.clone());
+        Engine::new(&settings).inspect(|engine| keep_freed_memory(engine.memory().limit()))
     }
+}
+
+/// glibc hands the top of a heap back to the system once it is twice the largest block that was ever freed. Without a
+/// large one, the buffers of each network message would be faulted in anew.
+fn keep_freed_memory(limit: usize) {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity((limit / 256).min(16 << 20))));
 }
 
 #[derive(Args, Clone, Default)]
