@@ -1,5 +1,5 @@
-//! How fast a kernel's arithmetic can go with no memory in the way: the yardstick for benchmarks, and for choices that
-//! differ between processors. Rates are in (i, j, k) steps a second, on one thread.
+//! A kernel's arithmetic with no memory in the way: the yardstick for benchmarks, and for choices that differ between
+//! processors. Each public function works for a few milliseconds, and returns the (i, j, k) steps that this stands for.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -29,51 +29,50 @@ pub(crate) fn is_faster<T: Pod>(first: &Tile<T, T>, second: &Tile<T, T>) -> bool
     best.0 > 1.1 * best.1
 }
 
-/// Calls of `step` a second, on registers alone. Results feed back as operands, so nothing can be hoisted.
+/// Calls `step` on registers alone, and says how often. Results feed back as operands, so nothing can be hoisted.
 #[inline(always)]
-fn steps_per_second<V: Pod, const CHAINS: usize>(step: impl Fn(V, V, V) -> V) -> f64 {
-    // Long enough to meet the same disturbances on a shared machine as the kernel beside it does.
-    const ROUNDS: usize = 1 << 25;
+fn repeat<V: Pod, const CHAINS: usize>(step: impl Fn(V, V, V) -> V) -> f64 {
+    const ROUNDS: usize = 1 << 20;
     let (mut results, operand): ([V; CHAINS], V) = black_box((Zeroable::zeroed(), V::zeroed()));
-    let start = Instant::now();
     for _ in 0..ROUNDS {
         for chain in 0..CHAINS {
             results[chain] = step(results[chain], results[(chain + 1) % CHAINS], operand);
         }
     }
     black_box(results);
-    (CHAINS * ROUNDS) as f64 / start.elapsed().as_secs_f64()
+    (CHAINS * ROUNDS) as f64
 }
 
-/// Measures a step inside its instruction set.
-macro_rules! measure {
+/// Repeats a step inside its instruction set.
+macro_rules! repeat_in {
     ($machine:expr, $step:expr) => {
         $machine.enter(
             #[inline(always)]
-            || steps_per_second::<_, 12>($step),
+            || repeat::<_, 12>($step),
         )
     };
 }
 
-fn min_plus_on<L: MinPlus<T>, T: Tropical>(isa: L) -> f64 {
-    let rate = measure!(isa, relaxation::<L, T, false>(isa)).max(measure!(isa, relaxation::<L, T, true>(isa)));
-    rate * L::WIDTH as f64
+fn min_plus_on<L: MinPlus<T>, T: Tropical>(isa: L, fused: bool) -> f64 {
+    let calls =
+        if fused { repeat_in!(isa, relaxation::<L, T, true>(isa)) } else { repeat_in!(isa, relaxation::<L, T, false>(isa)) };
+    calls * L::WIDTH as f64
 }
 
-/// The ceilings of min-plus in f32, f64, and integers of 16, 32 and 64 bits.
-pub const MIN_PLUS: [fn(Isa) -> f64; 5] = [
-    |isa| dispatch!(isa, machine => min_plus_on::<_, f32>(machine)),
-    |isa| dispatch!(isa, machine => min_plus_on::<_, f64>(machine)),
-    |isa| dispatch!(isa, machine => min_plus_on::<_, u16>(machine)),
-    |isa| dispatch!(isa, machine => min_plus_on::<_, u32>(machine)),
-    |isa| dispatch!(isa, machine => min_plus_on::<_, u64>(machine)),
+/// The ceilings of min-plus in f32, f64, and integers of 16, 32 and 64 bits, with plain or fused sums.
+pub const MIN_PLUS: [fn(Isa, bool) -> f64; 5] = [
+    |isa, fused| dispatch!(isa, machine => min_plus_on::<_, f32>(machine, fused)),
+    |isa, fused| dispatch!(isa, machine => min_plus_on::<_, f64>(machine, fused)),
+    |isa, fused| dispatch!(isa, machine => min_plus_on::<_, u16>(machine, fused)),
+    |isa, fused| dispatch!(isa, machine => min_plus_on::<_, u32>(machine, fused)),
+    |isa, fused| dispatch!(isa, machine => min_plus_on::<_, u64>(machine, fused)),
 ];
 
 /// The ceiling of a dominance product that compares 32-bit values.
 pub fn compare(isa: Isa) -> f64 {
     fn on<L: Compare<i32>>(isa: L) -> f64 {
         L::WIDTH as f64
-            * measure!(
+            * repeat_in!(
                 isa,
                 #[inline(always)]
                 |count, a, b| isa.count_greater(count, a, b)
@@ -87,7 +86,7 @@ pub fn boolean(isa: Isa) -> f64 {
     fn on<L: Bitwise>(isa: L) -> f64 {
         // `xor` costs what `or` does, and unlike it can't be simplified away over many rounds.
         64.0 * <L as Lanes<u64>>::WIDTH as f64
-            * measure!(
+            * repeat_in!(
                 isa,
                 #[inline(always)]
                 |any, a, b| isa.xor(any, isa.and(a, b))
@@ -100,7 +99,7 @@ pub fn boolean(isa: Isa) -> f64 {
 pub fn count(isa: Isa) -> f64 {
     fn on<L: Popcount>(isa: L) -> f64 {
         32.0 * L::WIDTH as f64
-            * measure!(
+            * repeat_in!(
                 isa,
                 #[inline(always)]
                 |count, a, b| isa.count_common(count, a, b)
@@ -124,7 +123,7 @@ fn by_nibbles<L: crate::lanes::Lookup>(isa: L) -> f64 {
         * isa.enter(
             #[inline(always)]
             || {
-                steps_per_second::<[L::Vector; 2], 5>(
+                repeat::<[L::Vector; 2], 5>(
                     #[inline(always)]
                     |[whole, moved_down], [index, _], _| {
                         let mut sums = Sums { whole, moved_down };
