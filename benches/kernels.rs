@@ -143,11 +143,16 @@ impl Bench {
             ("by masks", |isa, a, b, c| prefix_masks::product(isa, &Ranks::new(a, b, i64::from, false), c.view_mut())),
         ];
         for (name, method) in methods {
-            self.row(&format!("dominance {name}"), shape, |isa, _| ceiling::compare(isa), || {
-                let spread = |value| i32::from(value) * 70_001;
-                let (a, b, mut c, isa) = (random(m, k, spread), random(k, n, spread), Grid::zeroed(m, n), self.isa);
-                move || method(isa, a.view(), b.view(), &mut c)
-            });
+            self.row(
+                &format!("dominance {name}"),
+                shape,
+                |isa, _| ceiling::compare(isa),
+                || {
+                    let spread = |value| i32::from(value) * 70_001;
+                    let (a, b, mut c, isa) = (random(m, k, spread), random(k, n, spread), Grid::zeroed(m, n), self.isa);
+                    move || method(isa, a.view(), b.view(), &mut c)
+                },
+            );
         }
     }
 
@@ -155,16 +160,26 @@ impl Bench {
         let isa = self.isa;
         let half_ones =
             |rows, columns| bits::pack(isa, random(rows, columns, |value| value).view(), |value| value % 2 == 0);
-        self.row("count", shape, |isa, _| ceiling::count(isa), || {
-            let (a, b, mut c) = (half_ones(m, k), half_ones(n, k), Grid::zeroed(m, n));
-            move || Counting::new(isa, a.view(), b.view(), k).add_to(c.view_mut())
-        });
+        self.row(
+            "count",
+            shape,
+            |isa, _| ceiling::count(isa),
+            || {
+                let (a, b, mut c) = (half_ones(m, k), half_ones(n, k), Grid::zeroed(m, n));
+                move || Counting::new(isa, a.view(), b.view(), k).add_to(c.view_mut())
+            },
+        );
         for (name, union) in [("boolean", Union::RowByRow), ("boolean by tables", Union::ByTables)] {
-            self.row(name, shape, |isa, _| ceiling::boolean(isa), || {
-                let (a, mut b) = (half_ones(m, k), half_ones(k, n));
-                b.iter_mut().for_each(|word| *word &= !1); // Empty columns, so that no row fills up and stops early.
-                move || drop(boolean::product(isa, a.view(), b.view(), n, union))
-            });
+            self.row(
+                name,
+                shape,
+                |isa, _| ceiling::boolean(isa),
+                || {
+                    let (a, mut b) = (half_ones(m, k), half_ones(k, n));
+                    b.iter_mut().for_each(|word| *word &= !1); // Empty columns, so that no row fills up and stops early.
+                    move || drop(boolean::product(isa, a.view(), b.view(), n, union))
+                },
+            );
         }
     }
 }

@@ -54,8 +54,11 @@ macro_rules! repeat_in {
 }
 
 fn min_plus_on<L: MinPlus<T>, T: Tropical>(isa: L, fused: bool) -> f64 {
-    let calls =
-        if fused { repeat_in!(isa, relaxation::<L, T, true>(isa)) } else { repeat_in!(isa, relaxation::<L, T, false>(isa)) };
+    let calls = if fused {
+        repeat_in!(isa, relaxation::<L, T, true>(isa))
+    } else {
+        repeat_in!(isa, relaxation::<L, T, false>(isa))
+    };
     calls * L::WIDTH as f64
 }
 

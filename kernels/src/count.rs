@@ -27,7 +27,7 @@ impl Counting {
                 Form::Nibbles(crate::nibbles::product(isa, machine, rows, columns, depth))
             }
             _ => by_words(isa, popcount_tile(Portable), rows, columns, depth),
-})
+        })
     }
 
     /// Adds each count to its cell of `out`.
@@ -49,7 +49,10 @@ impl Counting {
         match &self.0 {
             Form::Words(product) => product.inspect(|region| depth(region).div_ceil(32), look),
             #[cfg(target_arch = "x86_64")]
-            Form::Nibbles(product) => product.inspect(|region| depth(region).div_ceil(4), |region, counts| look(region, counts.mapv(u32::from).view())),
+            Form::Nibbles(product) => product.inspect(
+                |region| depth(region).div_ceil(4),
+                |region, counts| look(region, counts.mapv(u32::from).view()),
+            ),
         }
     }
 }

@@ -69,7 +69,7 @@ impl<T: Pod + Send + Sync> Panels<T> {
                 },
             );
         });
-Self { values, lines, depth, width }
+        Self { values, lines, depth, width }
     }
 
     /// The panel that holds `line`.

@@ -101,6 +101,22 @@ fn a_job_that_ends_gives_the_room_of_its_journal_back() {
     assert!(sandbox.read("state/trigon.db").len() + sandbox.read(WAL).len() < 50_000);
 }
 
+/// A killed coordinator of format 1 left this folder. It must open in every later release, so it is never made anew.
+#[test]
+fn a_folder_of_the_first_format_opens_whole() {
+    let sandbox = Sandbox::new();
+    let archive = std::io::Cursor::new(include_bytes!("../state-v1.zip"));
+    zip::ZipArchive::new(archive).unwrap().extract(sandbox.path("")).unwrap();
+    let cluster = Cluster::start(&sandbox, "--keep 100y");
+    let [done, cancelled, waiting] = ["4d8e65bbfd", "d402b35a6b", "4637290715"];
+    assert_eq!(cluster.jobs(), [done, cancelled, waiting]);
+    assert_eq!(cluster.status(cancelled)["state"], "cancelled");
+    cluster.ok(&format!("jobs result {done}"));
+    assert_eq!([sandbox.read("c.csv"), sandbox.read("w.csv")], [b"0,3\n7,0\n", b"0,0\n0,1\n"]);
+    let _worker = cluster.worker("only");
+    assert_eq!(cluster.json(&format!("jobs result {waiting}"))["results"][1]["weight"], 4414);
+}
+
 #[test]
 fn a_later_format_is_refused() {
     let sandbox = Sandbox::new();
