@@ -10,7 +10,7 @@ use ndarray::ArrayViewMut2;
 
 use super::{Operand, Tropical, Witnesses, relaxation};
 use crate::buffer::row_of;
-use crate::lanes::{MinPlus, gather_flags};
+use crate::lanes::{MinPlus, gather_flags, prefetch};
 use crate::panels::Panels;
 use crate::tile::{Cells, Registers, Tile, load_row, store_row, sweep};
 use crate::{Isa, Product};
@@ -81,12 +81,10 @@ pub fn offer<S: Copy + Sync, T: Tropical, O: Send>(
             #[inline(always)]
             || {
                 for (i, row) in region.rows.clone().enumerate() {
-                    // A loop this short has many cache misses in flight at once, and the search would wait for each.
+                    // The search would wait for each cache miss in turn.
                     for (column, mark) in region.columns.clone().zip(row_of(&marks, i)) {
-                        for line in [rows.holding(row), columns.holding(column)] {
-                            let start = start_of(mark);
-                            black_box([start, start + RUN - 1].map(|step| line[step.min(line.len() - 1)]));
-                        }
+                        let run = columns.holding(column).iter().skip(start_of(mark)).take(RUN);
+                        run.step_by(64 / size_of::<T>()).for_each(prefetch);
                     }
                     for (j, (&best, mark)) in row_of(&values, i).iter().zip(row_of(&marks, i)).enumerate() {
                         if improve(&mut out[(i, j)], best) {

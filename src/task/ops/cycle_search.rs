@@ -31,7 +31,7 @@ impl Operation for CycleSearch {
         let (out, into, roots): (_, _, &[Root]) =
             (RowsView::of_blocks(out, 0), RowsView::of_blocks(into, 0), roots.slice().as_chunks().0);
         let podium = Shared::new(&self.sought.entry);
-        let new_table = |_| Table { slots: vec![0; out.rows().len()], ways: Vec::new() };
+        let new_table = |_| Table { savings: vec![0; out.rows().len()], vertices: Vec::new() };
         let new_search = || {
             let home = (0..((self.length - 1) / 2).clamp(1, MOST_TABLES)).map(new_table).collect();
             Search { task: self, out, into, judge: podium.judge(), path: Placed::at([0; 3], 0), home, least_home: 0 }
@@ -46,26 +46,32 @@ impl Operation for CycleSearch {
 
 /// The cheapest way home from each vertex that has one, in some number of arcs.
 struct Table {
-    /// For each vertex, one more than its position in `ways`, or zero.
-    slots: Vec<u32>,
-    ways: Vec<(u32, i64)>,
+    /// For each vertex, how far its cost is below [`NO_WAY`], so that fresh memory holds no way.
+    savings: Vec<u64>,
+    vertices: Vec<u32>,
 }
 
 impl Table {
     #[inline]
     fn cost(&self, vertex: u32) -> i64 {
-        self.slots[vertex as usize].checked_sub(1).map_or(NO_WAY, |slot| self.ways[slot as usize].1)
+        NO_WAY.wrapping_sub_unsigned(self.savings[vertex as usize])
     }
 
     #[inline]
     fn lower(&mut self, vertex: u32, cost: i64) {
-        match self.slots[vertex as usize].checked_sub(1) {
-            Some(slot) => self.ways[slot as usize].1 = self.ways[slot as usize].1.min(cost),
-            None => {
-                self.ways.push((vertex, cost));
-                self.slots[vertex as usize] = self.ways.len() as u32;
-            }
+        let saving = &mut self.savings[vertex as usize];
+        if *saving == 0 {
+            self.vertices.push(vertex);
         }
+        *saving = NO_WAY.abs_diff(cost).max(*saving);
+    }
+
+    fn ways(&self) -> impl Iterator<Item = (u32, i64)> {
+        self.vertices.iter().map(|&vertex| (vertex, self.cost(vertex)))
+    }
+
+    fn clear(&mut self) {
+        self.vertices.drain(..).for_each(|vertex| self.savings[vertex as usize] = 0);
     }
 }
 
@@ -91,10 +97,10 @@ impl Search<'_> {
         let limit = self.limit();
         for arcs in 1..=self.home.len() {
             let (shorter, [table, ..]) = self.home.split_at_mut(arcs - 1) else { unreachable!("the table exists") };
-            table.ways.drain(..).for_each(|(vertex, _)| table.slots[vertex as usize] = 0);
-            let (at_home, elsewhere) = ([(tail, 0)], floor * (length - arcs) as i64);
-            for &(to, onward) in
-                shorter.last().map_or(&at_home[..], |table| &table.ways).iter().filter(|way| way.0 != head)
+            table.clear();
+            let (at_home, elsewhere) = ((arcs == 1).then_some((tail, 0)), floor * (length - arcs) as i64);
+            for (to, onward) in
+                shorter.last().into_iter().flat_map(Table::ways).chain(at_home).filter(|way| way.0 != head)
             {
                 for (from, cost) in self.into.arcs(to as usize) {
                     if elsewhere + onward + cost <= limit
@@ -106,7 +112,7 @@ impl Search<'_> {
                 }
             }
         }
-        if let Some(least) = self.home.last().and_then(|table| table.ways.iter().map(|way| way.1).min()) {
+        if let Some(least) = self.home.last().and_then(|table| table.ways().map(|way| way.1).min()) {
             self.least_home = least;
             self.extend(head, floor, length - 1);
         }
