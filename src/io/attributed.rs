@@ -60,7 +60,8 @@ impl Attributed<'_> {
         format: &'static str,
         request: &Request<'_>,
     ) -> Result<Parsed> {
-        let mut positions: HashMap<&str, u32> = HashMap::default();
+        source.warn_unless_utf8(context);
+let mut positions: HashMap<&str, u32> = HashMap::default();
         for (position, node) in (0..).zip(&self.nodes) {
             let id = node.ids[0]
                 .as_deref()

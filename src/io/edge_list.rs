@@ -66,7 +66,7 @@ pub(crate) fn read(context: &Context<'_>, tables: &[Table<'_>], request: &Reques
         return Err(first.source.error("there is a header and no edge; check that the file was written in full"));
     }
     let is_directed = konect == Some("asym") || layout.says_directed();
-    let naming = names.finish(context, &first.source.name, &mut segments);
+    let naming = names.finish(context, tables, &mut segments);
     let direction = if is_directed { Direction::Directed } else { Direction::Undirected };
     let format = if konect.is_some() { "KONECT edge list" } else { "edge list" };
     Ok(Parsed { details: layout.describe(&value), ..Parsed::new(format, naming, segments, direction) })

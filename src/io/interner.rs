@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::parsed::Naming;
 use super::source::decode;
+use super::table::Table;
 use crate::engine::Context;
 use crate::graph::names::plain_number;
 use crate::graph::{Names, Segment};
@@ -46,7 +47,7 @@ impl Interner {
     }
 
     /// Says what the ids stand for. If there are other names than small numbers, it renumbers the edges in row order.
-    pub fn finish(self, context: &Context<'_>, file: &str, segments: &mut [Segment]) -> Naming {
+    pub fn finish(self, context: &Context<'_>, parts: &[Table<'_>], segments: &mut [Segment]) -> Naming {
         let (ids, small_limit) = (self.next.into_inner(), self.small_limit);
         if ids == small_limit {
             let largest =
@@ -59,9 +60,8 @@ impl Interner {
         {
             spellings[(id - small_limit) as usize] = name;
         }
-        if let Some(odd) = spellings.iter().filter(|name| str::from_utf8(name).is_err()).min() {
-            let example = crate::words::quoted(decode(odd).as_bytes());
-            context.warn(format!("{file} is not UTF-8, so names are read as Windows-1252, such as {example}; if that is wrong, save it as UTF-8"));
+        if spellings.iter().any(|name| str::from_utf8(name).is_err()) {
+            parts.iter().for_each(|part| part.source.warn_unless_utf8(context));
         }
         // One more than each id's position in order of first appearance. Zeros cost no memory until they are touched.
         let (mut seen_as, mut names) = (vec![0u32; ids as usize], Vec::<Box<str>>::new());

@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{parquet, unpack, xlsx};
+use crate::engine::Context;
 use crate::error::refuse;
 use crate::memory::{self, Memory, Storage};
 use crate::{Error, Result, words};
@@ -117,6 +118,14 @@ impl Source {
             refuse!("{}: this is a binary file of no format that Trigon reads; export it as CSV or .npy", text.name);
         }
         Ok(text)
+    }
+
+    /// For a file with names in it. A code page can't be told from the text, so [`decode`] only guesses.
+    pub fn warn_unless_utf8(&self, context: &Context<'_>) {
+        if let Err(fault) = str::from_utf8(self.bytes()) {
+            let (name, line) = (&self.name, self.line_at(fault.valid_up_to()));
+            context.warn(format!("{name}:{line}: this is not UTF-8, so it is read as Windows-1252; if that is wrong, save it as UTF-8"));
+        }
     }
 
     /// An error about the whole file.

@@ -52,7 +52,9 @@ fn by_shape(table: &Table<'_>, labels: Labels) -> Result<Option<Labels>> {
         let mut names: Vec<Box<str>> = data.iter().map(|row| name_in(row.cell(0))).collect();
         names.sort_unstable();
         let are_columns = names.iter().all(|name| columns.contains(name)) && names.is_sorted_by(|a, b| a < b);
-        return Ok(are_columns.then_some(labels));
+        // A square with headings and a blank side has lost its names, and its numbers are no vertices.
+        let lacks_names = names.len() == columns.len() && names.iter().all(|name| name.is_empty());
+        return Ok((are_columns || lacks_names).then_some(labels));
     }
     let widest = data.iter().map(Row::filled_len).max().unwrap_or(0) - usize::from(labels.side);
     let grows = data.len() > 3 && data.is_sorted_by(|a, b| a.filled_len() + 1 == b.filled_len());
@@ -108,8 +110,11 @@ pub(crate) fn read(context: &Context<'_>, table: &Table<'_>, labels: Labels, req
         (None, None) => return to_graph(context, source, &numbers, ("matrix", Names::from_zero(rows)), request),
         (Some(names), None) | (None, Some(names)) => names,
         (Some(names), Some(columns)) => {
-            let position: HashMap<&str, usize> =
-                columns.iter().enumerate().map(|(index, name)| (&**name, index)).collect();
+            // Letter case counts only where it tells two names apart.
+            let folded = |names: &[Box<str>]| names.iter().map(|name| name.to_lowercase()).collect::<HashSet<_>>();
+            let ignores_case = folded(&names).len() == rows && folded(&columns).len() == rows;
+            let key = |name: &str| if ignores_case { name.to_lowercase() } else { name.to_owned() };
+            let position: HashMap<String, usize> = columns.iter().map(|name| key(name)).zip(0..).collect();
             let column_of = |(row, name): (usize, &str)| {
                 let unmatched = || {
                     source.error_at(
@@ -120,7 +125,7 @@ pub(crate) fn read(context: &Context<'_>, table: &Table<'_>, labels: Labels, req
                         ),
                     )
                 };
-                position.get(name).copied().ok_or_else(unmatched)
+                position.get(&key(name)).copied().ok_or_else(unmatched)
             };
             let order: Vec<usize> =
                 names.iter().map(|name| &**name).enumerate().map(column_of).collect::<Result<_>>()?;

@@ -117,6 +117,8 @@ fn what_could_be_misread_is_refused_with_its_line_or_warned_of() {
         ("a;b;1,234\nb;c;2\n", "g.txt:1: \"1,234\" could be a whole number or a fraction"),
         ("a;b;567\nb;c;1.234\n", "g.txt:2: \"1.234\" could be a whole number or a fraction"),
         (",a,b,c,d\na,0,1,2,3\nb,1,0,2,3\nc,2,2,0,3\ndd,3,3,3,0\n", "g.txt:5: no column is called \"dd\""),
+        (",a,b,c\n,0,1,2\n,1,0,2\n,2,2,0\n", "g.txt:2: no column is called \"\""),
+        (",a,b,c,d\na,0,1,2,3\nb,1,0,2,3\nc,2,2,0,3\nC,3,3,3,0\n", "g.txt:5: no column is called \"C\""),
         ("a,b,c,\n0,1,2,a\n1,0,2,b\n2,2,0,c\n", "g.txt: column 4 repeats the headings"),
         ("a,b,1\nb,c,2\ncy, jr,b,3\n", "g.txt:3: this row has 4 cells"),
         ("from,to,cost\na,b,$5\nb,c,$6\n", "g.txt:2: weight \"$5\""),
@@ -127,6 +129,24 @@ fn what_could_be_misread_is_refused_with_its_line_or_warned_of() {
         assert!(message.starts_with(start), "{message}");
     }
     assert!(warnings(&triangle_in("g.csv", "a,b\n#tag,b\nb,c\n")).contains("g.csv:2: lines that start with #"));
+}
+
+#[test]
+fn a_guess_at_the_code_page_is_warned_of_in_every_format_with_names() {
+    for (name, text) in [
+        ("g.csv", &b"a,b\nb,Zo\xeb\n"[..]),
+        ("m.csv", b"\n,a,b,Zo\xeb\na,0,1,2\nb,1,0,3\nZo\xeb,2,3,0\n"),
+        ("g.net", b"*Vertices 2\n1 \"Zo\xeb\"\n2 \"b\"\n*Edges\n1 2\n"),
+        ("g.gml", b"graph [\nnode [ id 1 label \"Zo\xeb\" ] node [ id 2 ] edge [ source 1 target 2 ] ]"),
+    ] {
+        assert!(warnings(&triangle_in(name, text)).contains(&format!("{name}:2: this is not UTF-8")), "{name}");
+    }
+}
+
+#[test]
+fn a_matrix_may_have_its_headings_in_another_letter_case() {
+    let [plain, shouted] = [",b,a,c", ",B,A,C"].map(|top| format!("{top}\na,1,0,2\nb,0,1,3\nc,3,2,0\n"));
+    assert_eq!(edges_of(Input::bytes("m.csv", plain)), edges_of(Input::bytes("m.csv", shouted)));
 }
 
 #[test]
