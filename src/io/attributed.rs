@@ -61,7 +61,7 @@ impl Attributed<'_> {
         request: &Request<'_>,
     ) -> Result<Parsed> {
         source.warn_unless_utf8(context);
-let mut positions: HashMap<&str, u32> = HashMap::default();
+        let mut positions: HashMap<&str, u32> = HashMap::default();
         for (position, node) in (0..).zip(&self.nodes) {
             let id = node.ids[0]
                 .as_deref()

@@ -36,7 +36,7 @@ enum Section {
 
 pub(super) fn read(context: &Context<'_>, source: &Source, request: &Request<'_>) -> Result<Parsed> {
     source.warn_unless_utf8(context);
-let [mut edges, mut arcs] = [(); 2].map(|()| Collector::new(context.memory()));
+    let [mut edges, mut arcs] = [(); 2].map(|()| Collector::new(context.memory()));
     let (mut section, mut n, mut labels, mut is_weighted, mut has_matrix) =
         (Section::Start, 0, Vec::new(), false, false);
     let close = |section, n: u32| {

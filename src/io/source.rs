@@ -124,7 +124,9 @@ impl Source {
     pub fn warn_unless_utf8(&self, context: &Context<'_>) {
         if let Err(fault) = str::from_utf8(self.bytes()) {
             let (name, line) = (&self.name, self.line_at(fault.valid_up_to()));
-            context.warn(format!("{name}:{line}: this is not UTF-8, so it is read as Windows-1252; if that is wrong, save it as UTF-8"));
+            context.warn(format!(
+                "{name}:{line}: this is not UTF-8, so it is read as Windows-1252; if that is wrong, save it as UTF-8"
+            ));
         }
     }
 

@@ -59,7 +59,9 @@ pub(crate) fn count(context: &Context<'_>, [a, b]: [&Bits; 2], method: Method, s
     } else {
         Appetite { side: 2048, slab: 16384, bytes_per_result: 4.0, bytes_per_operand: 0.25 }
     };
-    let (tiling, depth, columns) = (tiling(context, [a, b], appetite), a.columns(), b.transposed(context.isa()));
+    let (depth, columns) = (a.columns(), b.transposed(context.isa()));
+    let tiling = Tiling::wide(context, Shape { rows: a.rows(), depth, columns: b.columns() }, appetite);
+    context.expect(tiling.len());
     let tasks = tiling.tiles().map(|tile| {
         let inputs =
             [a.window(tile.rows.clone(), 0..depth).block(), columns.window(tile.columns.clone(), 0..depth).block()];

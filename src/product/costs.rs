@@ -1,4 +1,4 @@
-//! The cost model behind `auto`, in nanoseconds on one core. The constants are estimates, checked with `benches/methods.py` on the
+//! The cost model behind `auto`, in nanoseconds on one core. The constants are checked with `benches/methods.py`, on the
 //! processor that `docs/performance.md` names. Only their ratios matter, and no choice made here changes an answer.
 
 use super::tiling::Shape;

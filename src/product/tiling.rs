@@ -54,16 +54,28 @@ impl Tile {
 }
 
 impl Tiling {
+    /// Square tiles, which move the fewest operands.
     pub fn new(context: &Context<'_>, shape: Shape, appetite: Appetite) -> Self {
+        Self::stretched(context, shape, appetite, 1)
+    }
+
+    /// For operands that are small beside the result. Longer rows take half the time to write to a file.
+    pub fn wide(context: &Context<'_>, shape: Shape, appetite: Appetite) -> Self {
+        Self::stretched(context, shape, appetite, 2)
+    }
+
+    fn stretched(context: &Context<'_>, shape: Shape, appetite: Appetite, stretch: usize) -> Self {
         let plan = context.plan();
         let (mut side, mut slab) = (appetite.side, appetite.slab);
         loop {
             // Equal tiles of whole cache lines, so that 4097 rows don't end in a tile of one.
             let even =
                 |len: usize, most: usize| len.div_ceil(len.div_ceil(most).max(1)).next_multiple_of(64).min(len).max(1);
-            let cut =
-                |len: usize| context.chunk.map_or_else(|| even(len, side), |chunk| chunk.min(side).min(len).max(1));
-            let tile = Shape { rows: cut(shape.rows), depth: even(shape.depth, slab), columns: cut(shape.columns) };
+            let cut = |len: usize, side: usize| {
+                context.chunk.map_or_else(|| even(len, side), |chunk| chunk.min(side).min(len).max(1))
+            };
+            let (rows, columns) = (cut(shape.rows, side / stretch), cut(shape.columns, side * stretch));
+            let tile = Shape { rows, depth: even(shape.depth, slab), columns };
             // Three results can be alive: one being computed, one being merged, and a sum so far.
             let results = 3.0 * appetite.bytes_per_result * (tile.rows * tile.columns) as f64;
             let operands = appetite.bytes_per_operand * (tile.depth * (tile.rows + tile.columns)) as f64;

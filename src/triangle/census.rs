@@ -18,7 +18,7 @@ use crate::task::ops::{self, CountTriple, Detection, Interval};
 /// The density from which multiplying bits counts faster than a scan, measured with `benches/methods.py`.
 const DENSE_FOR_COUNTING: f64 = 0.7;
 /// A scan must visit each triangle to draw one, so it loses far sooner.
-const DENSE_FOR_SAMPLING: f64 = 0.1;
+const DENSE_FOR_SAMPLING: f64 = 0.2;
 const COUNT_CHUNK: usize = 4096;
 
 /// The triangles that weigh within a range, or all of them.

@@ -48,7 +48,7 @@ pub trait Tropical: Pod + PartialOrd + Send + Sync {
 /// The inner loops for one type and one instruction set.
 #[doc(hidden)]
 pub struct Kernels<T> {
-    plain: Tile<T, T>,
+    dense: Tile<T, T>,
     marking: Tile<T, T>,
     walker: Box<dyn Walker<T>>,
 }
@@ -99,7 +99,7 @@ fn fastest_kernels<L: MinPlus<T>, T: Tropical>(isa: L, fused_is_faster: &OnceLoc
         || if L::REGISTERS >= 32 { kernels::<L, T, 6, 4, false>(isa) } else { kernels::<L, T, 6, 2, false>(isa) };
     let fused = || if L::REGISTERS >= 32 { kernels::<L, T, 6, 4, true>(isa) } else { kernels::<L, T, 5, 2, true>(isa) };
     // Which units the minimum shares differs between processors, and both forms give the same bits.
-    let measure = || ceiling::is_faster(&fused().plain, &plain().plain);
+    let measure = || ceiling::is_faster(&fused().dense, &plain().dense);
     if L::FUSES && *fused_is_faster.get_or_init(measure) { fused() } else { plain() }
 }
 
@@ -115,7 +115,7 @@ pub(crate) fn relaxation<L: MinPlus<T>, T: Tropical, const FUSED: bool>(
 fn kernels<L: MinPlus<T>, T: Tropical, const ROWS: usize, const VECTORS: usize, const FUSED: bool>(
     isa: L,
 ) -> Kernels<T> {
-    let plain = || {
+    let dense = || {
         Tile::folding::<L, ROWS, VECTORS, _>(
             isa,
             T::INFINITY,
@@ -123,8 +123,8 @@ fn kernels<L: MinPlus<T>, T: Tropical, const ROWS: usize, const VECTORS: usize, 
             move || relaxation::<L, T, FUSED>(isa),
         )
     };
-    let marking = witnesses::marking::<L, T, ROWS, VECTORS, FUSED>(isa, plain());
-    Kernels { plain: plain(), marking, walker: walk::walker(isa) }
+    let marking = witnesses::marking::<L, T, ROWS, VECTORS, FUSED>(isa, dense());
+    Kernels { dense: dense(), marking, walker: walk::walker(isa) }
 }
 
 /// The lesser, and `best` if `sum` is NaN, just as the vectors compute it.
@@ -139,7 +139,7 @@ pub fn min_plus<S: Copy + Sync, T: Tropical>(
     a: Operand<'_, S, impl Fn(S) -> T + Send + Sync + Copy>,
     b: Operand<'_, S, impl Fn(S) -> T + Send + Sync + Copy>,
 ) -> Product<T, T> {
-    Product::new(isa, T::kernels(isa).plain, a, b)
+    Product::new(isa, T::kernels(isa).dense, a, b)
 }
 
 /// Offers each entry of the min-plus product to its cell of `out`. Where `improve` takes it, which it must not do with

@@ -1,7 +1,7 @@
 //! A min-plus product in which each row follows its [`Itinerary`], and stops when no later step can matter.
 //!
-//! On independent random entries a row needs a few times √k steps. Where the entries hang together, as distances do, it may
-//! need them all, and each costs several times what it does in a register tile. So a sample decides.
+//! On independent random entries a row needs a few times √k steps. Where the entries hang together, as distances do, it
+//! may need them all, and each costs several times what it does in a register tile. So a sample decides.
 
 use ndarray::{ArrayViewMut2, Axis, s};
 use rayon::prelude::*;
@@ -10,6 +10,7 @@ use super::itinerary::Itinerary;
 use super::walk::Walker;
 use super::{Operand, Tropical, Witnesses, lesser};
 use crate::Isa;
+use crate::buffer::row_of;
 use crate::panels::Panels;
 
 /// The rows whose itineraries are held at a time. A panel of B stays in the cache while they pass over it.
@@ -118,24 +119,34 @@ impl<T: Tropical> Pruned<T> {
     }
 }
 
+/// For a matrix whose rows or columns are contiguous.
 fn least_in_rows<S: Copy + Sync, T: Tropical>(
     isa: Isa,
     (matrix, encode): Operand<'_, S, impl Fn(S) -> T + Send + Sync + Copy>,
 ) -> Vec<T> {
     const LANES: usize = 64;
-    let least_in = |row: usize| {
-        // Side by side, since the compiler keeps a single running minimum of floats out of vectors.
-        let (row, mut lanes) = (matrix.row(row), [T::INFINITY; LANES]);
-        let row = row.as_standard_layout();
+    let lower = |lanes: &mut [T], entries: &[S]| {
         isa.vectorize(
             #[inline(always)]
             || {
-                for entries in row.as_slice().expect("a standard layout is contiguous").chunks(LANES) {
+                for entries in entries.chunks(lanes.len()) {
                     lanes.iter_mut().zip(entries).for_each(|(lane, &entry)| *lane = lesser(encode(entry), *lane));
                 }
             },
         );
-        lanes.into_iter().fold(T::INFINITY, |least, lane| lesser(lane, least))
     };
-    (0..matrix.nrows()).into_par_iter().map(least_in).collect()
+    let (mut least, is_by_rows) = (vec![T::INFINITY; matrix.nrows()], matrix.stride_of(Axis(1)) == 1);
+    least.par_chunks_mut(LANES).enumerate().for_each(|(index, least)| {
+        let band = matrix.slice(s![index * LANES..index * LANES + least.len(), ..]);
+        if !is_by_rows {
+            return (0..band.ncols()).for_each(|column| lower(least, row_of(&band.t(), column)));
+        }
+        for (row, least) in least.iter_mut().enumerate() {
+            // Side by side, since the compiler keeps a single running minimum of floats out of vectors.
+            let mut lanes = [T::INFINITY; LANES];
+            lower(&mut lanes, row_of(&band, row));
+            *least = lanes.into_iter().fold(T::INFINITY, |least, lane| lesser(lane, least));
+        }
+    });
+    least
 }

@@ -63,9 +63,9 @@ impl NumberTable {
     pub fn read(context: &Context<'_>, table: &Table<'_>, labels: Labels, skipped: Option<usize>) -> Result<Self> {
         let (column_names, side) = (labels.column_names(table), usize::from(labels.side));
         if labels.top || labels.side {
-table.source.warn_unless_utf8(context);
-}
-let pieces = table.in_pieces(context, table.start_of(labels.top.into()), |(): &mut (), rows| {
+            table.source.warn_unless_utf8(context);
+        }
+        let pieces = table.in_pieces(context, table.start_of(labels.top.into()), |(): &mut (), rows| {
             let (mut piece, mut row) = (Vec::new(), Row::default());
             while rows.next(&mut row)? {
                 if let Some(names) = &column_names {
