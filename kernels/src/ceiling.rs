@@ -111,7 +111,7 @@ pub fn count(isa: Isa) -> f64 {
     match isa.0 {
         Set::Portable(machine) => on(machine),
         #[cfg(target_arch = "x86_64")]
-        Set::Avx512(machine) => on(machine),
+        Set::Avx512(machine) => by_nibbles(machine),
         #[cfg(target_arch = "x86_64")]
         Set::Avx2(machine) => by_nibbles(machine),
     }

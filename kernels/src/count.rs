@@ -4,6 +4,7 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 
 use crate::isa::Set;
 use crate::lanes::{Popcount, Portable};
+use crate::panels::Panels;
 use crate::tile::Tile;
 use crate::{Isa, Product, Region};
 
@@ -21,12 +22,14 @@ impl Counting {
     pub fn new(isa: Isa, rows: ArrayView2<'_, u64>, columns: ArrayView2<'_, u64>, depth: usize) -> Self {
         Self(match isa.0 {
             #[cfg(target_arch = "x86_64")]
-            Set::Avx512(machine) => by_words(isa, popcount_tile(machine), rows, columns, depth),
+            Set::Avx512(machine) if depth <= u16::MAX.into() => {
+                Form::Nibbles(crate::nibbles::product(isa, machine, rows, columns, depth))
+            }
             #[cfg(target_arch = "x86_64")]
             Set::Avx2(machine) if depth <= u16::MAX.into() => {
                 Form::Nibbles(crate::nibbles::product(isa, machine, rows, columns, depth))
             }
-            _ => by_words(isa, popcount_tile(Portable), rows, columns, depth),
+            _ => Form::Words(by_words(isa, rows, columns, depth)),
         })
     }
 
@@ -57,21 +60,9 @@ impl Counting {
     }
 }
 
-fn popcount_tile<L: Popcount>(isa: L) -> Tile<u32, u32> {
-    Tile::summing(isa, move || {
-        #[inline(always)]
-        move |count, a, b| isa.count_common(count, a, b)
-    })
-}
-
-fn by_words(
-    isa: Isa,
-    tile: Tile<u32, u32>,
-    rows: ArrayView2<'_, u64>,
-    columns: ArrayView2<'_, u64>,
-    depth: usize,
-) -> Form {
-    let pack = |lines, width| crate::panels::Panels::from_bits::<32>(isa, lines, (width, depth), |_, piece| piece);
+fn by_words(isa: Isa, rows: ArrayView2<'_, u64>, columns: ArrayView2<'_, u64>, depth: usize) -> Product<u32, u32> {
+    let tile = Tile::summing(Portable, || |count, a, b| Portable.count_common(count, a, b));
+    let pack = |lines, width| Panels::from_bits::<32>(isa, lines, (width, depth), |_, piece| piece);
     let (left, right) = rayon::join(|| pack(rows.view(), tile.rows), || pack(columns.view(), tile.columns));
-    Form::Words(Product::of_panels(isa, tile, left, right))
+    Product::of_panels(isa, tile, left, right)
 }

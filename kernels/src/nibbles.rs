@@ -1,7 +1,7 @@
-//! Counting witnesses with no vector popcount.
+//! Counting witnesses by table: fewer instructions than a vector popcount takes, and many processors have none.
 //!
-//! Four bits from each of two rows of A pick a table, and one byte shuffle looks up 32 columns of B in it. An entry
-//! holds both rows' counts, a nibble each. Three entries add up with no carry, and only then are the rows parted.
+//! Four bits from each of two rows of A pick a table, and one byte shuffle looks up a vector of columns of B in it. An
+//! entry holds both rows' counts, a nibble each. Three entries add up with no carry, and only then are the rows parted.
 
 use bytemuck::Zeroable;
 use ndarray::ArrayView2;
@@ -13,6 +13,7 @@ use crate::{Isa, Product};
 
 const ROWS: usize = 2;
 const VECTORS: usize = 4;
+const STRETCH_BYTES: usize = 24 << 10;
 /// Steps of four bits after which a nibble may be full, and a byte.
 pub const STEPS_PER_NIBBLE: usize = 15 / 4;
 const STEPS_PER_BYTE: usize = 255 / 4;
@@ -46,7 +47,8 @@ pub fn product<L: Lookup>(
             || count(machine, a, b, cells),
         );
     };
-    let (width, stretch) = (VECTORS * L::WIDTH, 3 * STEPS_PER_BYTE);
+    let width = VECTORS * L::WIDTH;
+    let stretch = STRETCH_BYTES / width / STEPS_PER_BYTE * STEPS_PER_BYTE;
     let tile = Tile { rows: ROWS, columns: width, stretch, identity: 0, keeps_marks: false, update: Box::new(update) };
     let (left, right) = rayon::join(
         // A step's two bytes, read as one number, are the offset of their table.

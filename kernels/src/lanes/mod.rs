@@ -117,7 +117,7 @@ pub(crate) trait Popcount: Lanes<u32> {
     fn count_common(self, count: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 }
 
-/// Counting bits by table, for a set with no vector popcount.
+/// Counting bits by table.
 #[cfg(target_arch = "x86_64")]
 pub(crate) trait Lookup: Lanes<u8> {
     /// `table[index]` in each lane. Indices are below 16.

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Bitwise, Compare, Lanes, Lookup, Machine, MinPlus, Popcount, Ring};
+use super::{Bitwise, Compare, Lanes, Lookup, Machine, MinPlus, Ring};
 
 macro_rules! machine {
     ($machine:ident, $name:literal, $registers:literal, [$($feature:tt),*]) => {
@@ -39,7 +39,7 @@ machine!(
     Avx512,
     "avx512",
     32,
-    ["avx512f", "avx512bw", "avx512dq", "avx512vl", "avx512vpopcntdq", "fma", "bmi1", "bmi2", "lzcnt", "popcnt"]
+    ["avx512f", "avx512bw", "avx512dq", "avx512vl", "fma", "bmi1", "bmi2", "lzcnt", "popcnt"]
 );
 
 /// Defines methods on vectors whose bodies are intrinsics that touch no memory.
@@ -80,6 +80,7 @@ lanes!(Avx2 {
 lanes!(Avx512 {
     f32: __m512 = _mm512_set1_ps,
     f64: __m512d = _mm512_set1_pd,
+    u8: __m512i = _mm512_set1_epi8,
     u16: __m512i = _mm512_set1_epi16,
     u32: __m512i = _mm512_set1_epi32,
     u64: __m512i = _mm512_set1_epi64,
@@ -194,26 +195,42 @@ impl Bitwise for Avx512 {
     }
 }
 
-impl Popcount for Avx512 {
-    intrinsics! { fn count_common(count, a, b) { _mm512_add_epi32(count, _mm512_popcnt_epi32(_mm512_and_si512(a, b))) } }
-}
+macro_rules! lookup {
+    ($machine:ty, [$shuffle:ident, $broadcast:ident], [$add:ident, $subtract:ident], [$left:ident, $right:ident]) => {
+        impl Lookup for $machine {
+            #[inline(always)]
+            fn look_up(self, table: &[u8; 16], index: Self::Vector) -> Self::Vector {
+                // SAFETY: `self` proves that the processor has these instructions, and they work on registers alone.
+                unsafe { $shuffle($broadcast(bytemuck::must_cast(*table)), index) }
+            }
 
-impl Lookup for Avx2 {
-    #[inline(always)]
-    fn look_up(self, table: &[u8; 16], index: __m256i) -> __m256i {
-        let table: __m128i = bytemuck::must_cast(*table);
-        // SAFETY: `self` proves that the processor has these instructions, and they work on registers alone.
-        unsafe { _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(table), index) }
-    }
+            #[inline(always)]
+            fn times_sixteen(self, bytes: Self::Vector) -> Self::Vector {
+                // SAFETY: as above.
+                self.and(unsafe { $left::<4>(bytes) }, self.splat(0xF0u8))
+            }
 
-    intrinsics! {
-        fn wrapping_add(a, b) { _mm256_add_epi8(a, b) }
-        fn wrapping_sub(a, b) { _mm256_sub_epi8(a, b) }
-        fn pairs_down(bytes) { _mm256_srli_epi16::<4>(bytes) }
-        fn times_sixteen(bytes) { _mm256_and_si256(_mm256_slli_epi16::<4>(bytes), _mm256_set1_epi8(-16)) }
-        fn seconds(bytes) { _mm256_srli_epi16::<8>(bytes) }
-    }
+            intrinsics! {
+                fn wrapping_add(a, b) { $add(a, b) }
+                fn wrapping_sub(a, b) { $subtract(a, b) }
+                fn pairs_down(bytes) { $right::<4>(bytes) }
+                fn seconds(bytes) { $right::<8>(bytes) }
+            }
+        }
+    };
 }
+lookup!(
+    Avx2,
+    [_mm256_shuffle_epi8, _mm256_broadcastsi128_si256],
+    [_mm256_add_epi8, _mm256_sub_epi8],
+    [_mm256_slli_epi16, _mm256_srli_epi16]
+);
+lookup!(
+    Avx512,
+    [_mm512_shuffle_epi8, _mm512_broadcast_i32x4],
+    [_mm512_add_epi8, _mm512_sub_epi8],
+    [_mm512_slli_epi16, _mm512_srli_epi16]
+);
 
 #[inline(always)]
 pub(super) fn gather_flags(flags: [u8; 64]) -> u64 {
