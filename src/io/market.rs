@@ -1,13 +1,12 @@
 //! The tables of a market's buyers and sellers: names down the side, and items across the top.
 
 use foldhash::HashMap;
-use rayon::prelude::*;
 
 use super::table::{Labels, NumberTable, Row, Table, name_in};
 use super::{Input, Source};
 use crate::engine::Context;
 use crate::matrix::{Integer, with_type};
-use crate::weight::{Extent, Reading, Rounding, Scale};
+use crate::weight::{Reading, Rounding, Scale};
 use crate::{Dtype, Matrix, Result, words};
 
 /// The heading of the column that gives a row its own preference.
@@ -54,16 +53,7 @@ pub(crate) fn read(context: &Context<'_>, [buyers, sellers]: [&Input; 2]) -> Res
             "{files} have no item in common; give items the same headings in both"
         )));
     }
-    let extent_of = |cells: &Vec<Reading>| {
-        cells.iter().filter_map(|cell| cell.number()).map(Extent::of).fold(Extent::NOTHING, Extent::with)
-    };
-    let extent = buyers
-        .numbers
-        .rows
-        .par_iter()
-        .chain(&sellers.numbers.rows)
-        .map(extent_of)
-        .reduce(|| Extent::NOTHING, Extent::with);
+    let extent = buyers.numbers.extent().with(sellers.numbers.extent());
     let scale = extent.scale(wanted.len() as u64);
     if scale != extent.finest {
         context.warn(format!("{files}: numbers are rounded to multiples of {} so that sums fit 64 bits", scale.unit()));
@@ -93,11 +83,7 @@ impl Side {
         let mut numbers = NumberTable::read(context, &table, labels, prefers)?;
         let names = numbers.row_names.take().unwrap_or_default();
         super::check_distinct(&source, &names, |row| numbers.starts[row])?;
-        if let Some(row) = numbers
-            .rows
-            .par_iter()
-            .position_first(|cells| cells.iter().any(|cell| matches!(cell, Reading::Infinity { .. })))
-        {
+        if let Some((row, _)) = numbers.find(|cell| matches!(cell, Reading::Infinity { .. })) {
             return Err(
                 source.error_at(numbers.starts[row], "a price is not finite; give a number, or leave the cell empty")
             );

@@ -51,25 +51,25 @@ impl Stored {
         Ok(Self::Text(source, numbers))
     }
 
-    fn cells(&self) -> impl Iterator<Item = Reading> {
-        let rows = if let Self::Text(_, numbers) = self { &numbers.rows[..] } else { &[] };
-        rows.iter().flatten().copied()
+    fn numbers(&self) -> Option<&NumberTable> {
+        if let Self::Text(_, numbers) = self { Some(numbers) } else { None }
     }
 }
 
 /// Reads both. A blank cell is the product's `infinity`, or zero if it has none.
 pub(crate) fn read_pair(context: &Context<'_>, inputs: [&Input; 2], infinity: Infinity) -> Result<Operands> {
     let stored = [Stored::read(context, inputs[0])?, Stored::read(context, inputs[1])?];
-    let cells = || stored.iter().flat_map(Stored::cells);
-    let extent = cells().filter_map(Reading::number).map(Extent::of).fold(Extent::NOTHING, Extent::with);
+    let tables = || stored.iter().filter_map(Stored::numbers);
+    let extent = tables().map(NumberTable::extent).fold(Extent::NOTHING, Extent::with);
     let largest = extent.finest.units_in(extent.largest);
-    let are_text = stored.iter().all(|stored| matches!(stored, Stored::Text(..)));
+    let are_text = tables().count() == stored.len();
     let is_exact_in_doubles = largest < (1u64 << 52) as f64;
     let scale =
         if are_text && is_exact_in_doubles && extent.finest.digits() <= 22 { extent.finest } else { Scale::WHOLE };
     let is_finite = |cell| matches!((cell, infinity), (Reading::Number(_), _) | (Reading::Blank, Infinity::Neither));
+    let are_finite = || tables().all(|table| table.find(|cell| !is_finite(cell)).is_none());
     let are_integers =
-        extent.finest == Scale::WHOLE && largest < i64::MAX as f64 && (!is_exact_in_doubles || cells().all(is_finite));
+        extent.finest == Scale::WHOLE && largest < i64::MAX as f64 && (!is_exact_in_doubles || are_finite());
 
     let operand = |index: usize| {
         let (name, matrix) = match &stored[index] {
@@ -110,13 +110,9 @@ fn fill<T: Number>(
     infinity: Infinity,
     value: impl Fn(Decimal) -> T + Sync,
 ) -> Result<Matrix> {
-    for (cells, &start) in numbers.rows.iter().zip(&numbers.starts) {
-        if let Some(column) = cells.iter().position(|&cell| cell == Reading::Missing) {
-            return Err(source.error_at(
-                start,
-                format_args!("number {} in this row is NaN; replace it with a number or inf", column + 1),
-            ));
-        }
+    if let Some((row, column)) = numbers.find(|cell| cell == Reading::Missing) {
+        let fault = format!("number {} in this row is NaN; replace it with a number or inf", column + 1);
+        return Err(source.error_at(numbers.starts[row], fault));
     }
     Matrix::from_rows(context.memory(), (numbers.rows.len(), numbers.columns), |row, out: &mut [T]| {
         for (column, out) in out.iter_mut().enumerate() {

@@ -68,9 +68,7 @@ pub(crate) fn read(context: &Context<'_>, input: &Input, minimize: &[String]) ->
         }
         Stored::Text(source, table) => {
             super::check_distinct(source, names.map_or(&[], |names| names), |row| table.starts[row])?;
-            let is_gap =
-                |cells: &Vec<Reading>| cells.iter().any(|cell| matches!(cell, Reading::Blank | Reading::Missing));
-            if let Some(row) = table.rows.iter().position(is_gap) {
+            if let Some((row, _)) = table.find(|cell| matches!(cell, Reading::Blank | Reading::Missing)) {
                 return Err(source.error_at(table.starts[row], "a coordinate is missing; fill it in, or drop the row"));
             }
             text_keys(context, table, &flips)?

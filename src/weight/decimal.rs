@@ -23,6 +23,7 @@ pub(crate) enum Reading {
 
 impl Reading {
     /// Reads a cell whose decimal mark is `point`.
+    #[inline(always)] // Returned through memory, a reading costs more than its digits.
     pub fn of(cell: &[u8], point: u8) -> Self {
         let (negative, unsigned) = match cell {
             [] => return Self::Blank,
@@ -30,10 +31,14 @@ impl Reading {
             [b'+', rest @ ..] => (false, rest),
             _ => (false, cell),
         };
-        if let Some(number) = Decimal::parse_unsigned(unsigned, point) {
-            return Self::Number(if negative { number.negated() } else { number });
+        match Decimal::parse_unsigned(unsigned, point) {
+            Some(number) => Self::Number(if negative { number.negated() } else { number }),
+            None => Self::of_word(unsigned, negative),
         }
-        let is_any = |words: &[&str]| words.iter().any(|word| unsigned.eq_ignore_ascii_case(word.as_bytes()));
+    }
+
+    fn of_word(word: &[u8], negative: bool) -> Self {
+        let is_any = |words: &[&str]| words.iter().any(|known| word.eq_ignore_ascii_case(known.as_bytes()));
         if is_any(&["inf", "infinity", "∞"]) {
             Self::Infinity { negative }
         } else if is_any(&["nan", "na", "n/a", "#n/a", "null", "none"]) {
@@ -62,6 +67,7 @@ impl Decimal {
         Reading::of(format!("{value:e}").as_bytes(), b'.').number()
     }
 
+    #[inline(always)]
     fn parse_unsigned(text: &[u8], point: u8) -> Option<Self> {
         let (mut mantissa, mut exponent) = (0i64, 0i32);
         let (mut digits, mut in_fraction, mut full) = (0, false, false);

@@ -75,6 +75,26 @@ fn numerals_of_any_length_read_alike_bare_and_quoted() {
 }
 
 #[test]
+fn a_matrix_reads_alike_bare_and_quoted() {
+    const CELLS: [&str; 10] = ["7", "0", "12.50", ".5", "3e2", "+4", "inf", "1234567890123", "-", ""];
+    let rng = &mut rng(3);
+    for (separator, end, cells) in [(" ", "\n", &CELLS[..9]), ("\t", "\r\n", &CELLS), (",", "\r", &CELLS)] {
+        let names: Vec<String> = (0..9).map(|vertex| format!("v{vertex}")).collect();
+        let mut rows = vec![[&["name".to_owned()], &names[..]].concat()];
+        for name in &names {
+            let entries = names.iter().map(|_| cells.choose(rng).unwrap().to_string());
+            rows.push(std::iter::once(name.clone()).chain(entries).collect());
+        }
+        let read = |quote: &str| {
+            let quoted = |row: &Vec<String>| row.iter().map(|cell| [quote, cell, quote].concat()).collect::<Vec<_>>();
+            let text: String = rows.iter().map(|row| quoted(row).join(separator) + end).collect();
+            distances_of(Input::bytes("m.txt", text))
+        };
+        assert_eq!((read("").dim(), read("")), ((9, 9), read("\"")));
+    }
+}
+
+#[test]
 fn other_tools_exports_read_as_the_clean_file_does() {
     let clean = edges_of(Input::bytes("g.csv", "source,target,weight\nann,bo,1.5\nbo,cy,2\nann,cy,4\n"));
     for text in [

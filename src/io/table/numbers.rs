@@ -1,8 +1,10 @@
 //! A table of numbers, perhaps with names across the top and down the side.
 
+use rayon::prelude::*;
+
 use super::{Row, Table, name_in};
 use crate::engine::Context;
-use crate::weight::Reading;
+use crate::weight::{Extent, Reading};
 use crate::{Result, words};
 
 /// Which edges of a table hold names.
@@ -65,31 +67,25 @@ impl NumberTable {
         if labels.top || labels.side {
             table.source.warn_unless_utf8(context);
         }
+        let most = column_names.as_ref().map_or(usize::MAX, Vec::len);
         let pieces = table.in_pieces(context, table.start_of(labels.top.into()), |(): &mut (), rows| {
             let (mut piece, mut row) = (Vec::new(), Row::default());
-            while rows.next(&mut row)? {
-                if let Some(names) = &column_names {
-                    table.check_width(&row, side + names.len())?;
+            loop {
+                let start = rows.position;
+                if let Some((name, cells)) = skipped.is_none().then(|| rows.plain_numbers(labels.side, most)).flatten()
+                {
+                    piece.push((cells, start, labels.side.then(|| name_in(name))));
+                } else if rows.next(&mut row)? {
+                    table.check_width(&row, most.saturating_add(side))?;
+                    let read = |column| {
+                        if Some(column) == skipped { Ok(Reading::Blank) } else { entry(table, &row, side + column) }
+                    };
+                    let cells = (0..most.min(row.cells.len() - side)).map(read).collect::<Result<_>>()?;
+                    piece.push((cells, row.start, labels.side.then(|| name_in(row.cell(0)))));
+                } else {
+                    return Ok(piece);
                 }
-                let read = |(column, cell): (usize, &std::borrow::Cow<'_, [u8]>)| match table.read(&row, cell) {
-                    _ if Some(column) == skipped => Ok(Reading::Blank),
-                    Ok(Reading::Text) if matches!(&**cell, b"-" | b"--") => Ok(Reading::Blank),
-                    Ok(Reading::Text) => Err(table.error(
-                        &row,
-                        format_args!(
-                            "{} in column {} is not a number; correct it, or leave the cell empty",
-                            words::quoted(cell),
-                            side + column + 1
-                        ),
-                    )),
-                    reading => reading,
-                };
-                let most = column_names.as_ref().map_or(usize::MAX, Vec::len);
-                let cells: Vec<Reading> =
-                    row.cells[side..].iter().take(most).enumerate().map(read).collect::<Result<_>>()?;
-                piece.push((cells, row.start, labels.side.then(|| name_in(row.cell(0)))));
             }
-            Ok(piece)
         })?;
         let (rows, starts, row_names): (Vec<Vec<Reading>>, Vec<usize>, Vec<_>) = pieces.into_iter().flatten().collect();
         let filled =
@@ -108,5 +104,28 @@ impl NumberTable {
     /// The first row that has fewer cells than the table has columns.
     pub fn first_short_row(&self) -> Option<usize> {
         self.rows.iter().position(|row| row.len() < self.columns)
+    }
+
+    /// The row and column of the first such cell.
+    pub fn find(&self, is_wanted: impl Fn(Reading) -> bool + Sync) -> Option<(usize, usize)> {
+        let rows = self.rows.par_iter().enumerate();
+        rows.find_map_first(|(row, cells)| Some((row, cells.iter().position(|&cell| is_wanted(cell))?)))
+    }
+
+    pub fn extent(&self) -> Extent {
+        let numbers = self.rows.par_iter().flat_map_iter(|cells| cells.iter().filter_map(|cell| cell.number()));
+        numbers.map(Extent::of).reduce(|| Extent::NOTHING, Extent::with)
+    }
+}
+
+fn entry(table: &Table<'_>, row: &Row<'_>, column: usize) -> Result<Reading> {
+    let cell = row.cell(column);
+    match table.read(row, cell)? {
+        Reading::Text if matches!(cell, b"-" | b"--") => Ok(Reading::Blank),
+        Reading::Text => {
+            let fault = format!("{} in column {} is not a number", words::quoted(cell), column + 1);
+            Err(table.error(row, format_args!("{fault}; correct it, or leave the cell empty")))
+        }
+        reading => Ok(reading),
     }
 }

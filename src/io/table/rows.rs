@@ -61,8 +61,7 @@ impl<'a> Rows<'a> {
             } else {
                 self.split(row)?;
             }
-            self.position +=
-                if self.text[self.position..].starts_with(b"\r\n") { 2 } else { usize::from(self.peek().is_some()) };
+            self.pass_line_end();
             if row.filled_len() > 0 {
                 return Ok(true);
             }
@@ -86,6 +85,11 @@ impl<'a> Rows<'a> {
 
     fn line_end(&self) -> usize {
         memchr::memchr2(b'\n', b'\r', &self.text[self.position..]).map_or(self.text.len(), |len| self.position + len)
+    }
+
+    fn pass_line_end(&mut self) {
+        self.position +=
+            if self.text[self.position..].starts_with(b"\r\n") { 2 } else { usize::from(self.peek().is_some()) };
     }
 
     fn skip_padding(&mut self) {
@@ -209,6 +213,34 @@ impl<'a> Rows<'a> {
             _ => return None,
         };
         Some(([from, to], weight))
+    }
+
+    /// The same for a row of at most `most` bare numbers, after a bare name if `has_name`.
+    pub fn plain_numbers(&mut self, has_name: bool, most: usize) -> Option<(&'a [u8], Vec<Reading>)> {
+        let (dialect, end) = (self.dialect, self.line_end());
+        let line = &self.text[self.position..end];
+        let starts_plainly = line.first().is_some_and(|&byte| byte.is_ascii_alphanumeric() || byte == b'-');
+        if self.position >= self.end || dialect.decimal_comma || !starts_plainly || dialect.separates(line[0]) {
+            return None;
+        }
+        let mut cells = line.split(|&byte| dialect.separates(byte));
+        let name = if has_name { cells.next()? } else { &[] };
+        let count = line.iter().filter(|&&byte| dialect.separates(byte)).count() + usize::from(!has_name);
+        if trim(name) != name || name.len() > LONGEST_CELL || count > most.min(MOST_CELLS - 1) {
+            return None;
+        }
+        let mut numbers = Vec::with_capacity(count);
+        for cell in cells {
+            match Reading::of(cell, b'.') {
+                Reading::Text => return None,
+                Reading::Blank if dialect.separator.is_none() => return None,
+                _ if cell.len() > LONGEST_CELL => return None,
+                number => numbers.push(number),
+            }
+        }
+        self.position = end;
+        self.pass_line_end();
+        Some((name, numbers))
     }
 }
 
