@@ -39,7 +39,7 @@ fn main() -> Result<(), String> {
         steps_per_core: arguments.take("steps_per_core")?.unwrap_or(26e9),
         cores: arguments.take("cores")?.unwrap_or(16.0),
         gigabits: arguments.take("gigabits")?.unwrap_or(25.0),
-        overhead_ms: arguments.take("overhead_ms")?.unwrap_or(0.26),
+        overhead_ms: arguments.take("overhead_ms")?.unwrap_or(0.21),
         cache_gb: arguments.take("cache_gb")?.unwrap_or(32.0),
     };
     let (n, side) = (arguments.take("n")?.unwrap_or(200_000), arguments.take("side")?);
