@@ -72,7 +72,8 @@ impl Room {
         if let Some((path, free)) = self.0.as_ref().filter(|(_, free)| *free < bytes) {
             let (path, bytes, free) = (path.display(), words::size(bytes), words::size(*free));
             refuse!(
-                "{path}: the output needs at least {bytes}, and the disk has {free} free; write it elsewhere, or ask for less"
+                "{path}: the output needs at least {bytes}, and the disk has {free} free; ask for less, or write it \
+                 elsewhere (on a cluster, give the coordinator's --state a larger disk)"
             );
         }
         Ok(())
