@@ -61,7 +61,7 @@ pub use job::query;
 pub use job::run::{Job, Report};
 pub use load::ListedEdge;
 pub use ndarray;
-pub use runtime::{Engine, Observer, Seconds, Settings, Stats};
+pub use runtime::{Engine, Observer, Seconds, Settings, Stage, Stats};
 pub use triangle::Score;
 
 /// Runs the examples in the manual's page on the library.
@@ -74,15 +74,16 @@ struct Manual;
 pub mod internal {
     pub use crate::data::diagnostic::spell_flag;
     pub use crate::data::disk::{PendingFile, free_space};
-    pub use crate::data::matrix::Identity;
+    pub use crate::data::matrix::{Identity, Whereabouts};
     pub use crate::data::memory::{Held, Memory, Storage, map};
+    pub use crate::data::store::{Ledger, Roots, Store, Url, Window};
     pub use crate::distance::floyd_warshall::{MAX_ROUNDS, updates};
     pub use crate::io::is_expecting_panic;
     pub use crate::job::problem::option_names;
     pub use crate::job::render::table;
     pub use crate::job::tasks::{perform, task_names};
     pub use crate::product::tiling::diagonals;
-    pub use crate::runtime::{Block, Executor, FlatTask, Merge, Plan};
+    pub use crate::runtime::{Block, Executor, FlatTask, Merge, Plan, Site};
 
     /// What the batch system or the container allows this process.
     pub mod limits {

@@ -6,19 +6,20 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use trigon::Observer;
+use trigon::{Observer, Stage};
 use trigon_coordinator::Watcher;
 
 /// Work that ends sooner shows no progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 const PROGRESS_REFRESH: Duration = Duration::from_millis(500);
-const PROGRESS_TEMPLATE: &str = "{bar:40} {human_pos} of {human_len} tasks, {elapsed} so far";
+const PROGRESS_TEMPLATE: &str = "{msg:9} {bar:40} {human_pos} of {human_len} tasks, {elapsed} so far";
 
 /// Tells the user how one job goes.
 pub(crate) struct Console {
     began: Instant,
     /// Unset until it is settled whether there will be a bar.
     progress_bar: OnceLock<Option<ProgressBar>>,
+    stage: Mutex<Stage>,
     last_reason_for_waiting: Mutex<String>,
     is_cancelled: AtomicBool,
 }
@@ -28,6 +29,7 @@ impl Console {
         Arc::new(Self {
             began: Instant::now(),
             progress_bar: OnceLock::new(),
+            stage: Mutex::new(Stage::Loading),
             last_reason_for_waiting: Mutex::default(),
             is_cancelled: AtomicBool::default(),
         })
@@ -58,6 +60,7 @@ impl Console {
         }
         let style = ProgressStyle::with_template(PROGRESS_TEMPLATE).ok()?;
         let bar = ProgressBar::new(total).with_style(style).with_elapsed(self.began.elapsed());
+        bar.set_message(self.stage.lock().unwrap_or_else(PoisonError::into_inner).to_string());
         bar.enable_steady_tick(PROGRESS_REFRESH);
         Some(bar)
     }
@@ -70,6 +73,13 @@ impl Observer for Console {
 
     fn warn(&self, text: &str) {
         self.say(&format!("warning: {text}"));
+    }
+
+    fn stage(&self, stage: Stage) {
+        *self.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
+        if let Some(Some(bar)) = self.progress_bar.get() {
+            bar.set_message(stage.to_string());
+        }
     }
 
     fn progress(&self, done: u64, total: u64) {

@@ -59,9 +59,9 @@ fn report(outcome: Result<Outcome>, printing: Printing, console: &Console) -> Re
 }
 
 fn say_what_was_written(output: Option<&Saved>) {
-    if let Some(Saved::Files(paths)) = output {
-        for path in paths {
-            console::say(&format!("wrote {}", path.display()));
-        }
+    match output {
+        Some(Saved::Files(paths)) => paths.iter().for_each(|path| console::say(&format!("wrote {}", path.display()))),
+        Some(Saved::Urls(urls)) => urls.iter().for_each(|url| console::say(&format!("wrote {url}"))),
+        _ => {}
     }
 }

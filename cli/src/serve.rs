@@ -23,7 +23,12 @@ pub(crate) async fn coordinator(flags: &CoordinatorArgs) -> Result<()> {
         identity: args.tls_identity()?,
         token: args.token()?,
         timeouts: scheduler::Settings { lease: args.lease()?, worker_wait: args.worker_wait()? },
-        service: Some(Service { state: state.path(), keep: args.keep()?, http: args.http.clone() }),
+        service: Some(Service {
+            state: state.path(),
+            keep: args.keep()?,
+            http: args.http.clone(),
+            data_roots: args.data_roots()?,
+        }),
     };
     let engine = args.server.resources()?.engine()?;
     let coordinator = Coordinator::start(config, engine).await?;

@@ -3,10 +3,11 @@
 use trigon::Matrix;
 use trigon_proto::v1;
 
+#[derive(Clone)]
 pub(crate) struct DescribedBlock {
     /// Its type and shape. A small block's description has its bytes too, and a large block's has their hash.
     pub description: v1::Block,
-    /// Absent if the block is only on workers.
+    /// Absent if the block is on workers, or in a stored file.
     pub matrix: Option<Matrix>,
 }
 
@@ -15,12 +16,12 @@ impl DescribedBlock {
         Self { description, matrix: Some(matrix) }
     }
 
-    pub fn only_on_workers(description: v1::Block) -> Self {
+    pub fn elsewhere(description: v1::Block) -> Self {
         Self { description, matrix: None }
     }
 
     pub fn is_only_on_workers(&self) -> bool {
-        self.matrix.is_none()
+        self.matrix.is_none() && !self.description.is_stored()
     }
 }
 
@@ -34,6 +35,11 @@ impl DescribedBlock {
     /// A row of ones, large enough to travel apart.
     pub fn large() -> Self {
         Self::row_of_ones(trigon_proto::blocks::MAX_INLINE_BYTES)
+    }
+
+    /// A row of ones that stays on its worker.
+    pub fn kept() -> Self {
+        Self::elsewhere(v1::Block::kept(&Self::large().matrix.unwrap()))
     }
 
     fn row_of_ones(len: usize) -> Self {

@@ -30,4 +30,6 @@ pub struct Service {
     pub keep: Duration,
     /// `HOST:PORT` for the dashboard and the metrics.
     pub http: Option<String>,
+    /// The URLs under which jobs may read and write.
+    pub data_roots: Vec<String>,
 }

@@ -8,7 +8,7 @@ use tokio::task::JoinSet;
 use tonic::service::InterceptorLayer;
 use trigon::{Engine, Job, Result};
 use trigon_proto::access::{RequireToken, Token, random_bits};
-use trigon_proto::transport;
+use trigon_proto::{transport, v1};
 
 use crate::config::{Config, Service};
 use crate::dispatcher::Dispatcher;
@@ -37,13 +37,15 @@ impl Coordinator {
     /// Opens the state folder, resumes its jobs, and starts to listen. `engine` runs the drivers.
     pub async fn start(config: Config, engine: Engine) -> Result<Self> {
         let server = transport::server(config.identity.as_ref(), config.timeouts.lease)?;
+        let data_roots = config.service.as_ref().map(|service| v1::DataRoots { urls: service.data_roots.clone() });
+        let engine = engine.confined_to(v1::DataRoots::parse(data_roots.as_ref())?);
         let service_and_store = match &config.service {
             Some(service) => Some((service, Store::open(&service.state)?)),
             None => None,
         };
         let (listener, address) = transport::listen("--listen", &config.listen, config.token.as_ref()).await?;
 
-        let dispatcher = Arc::new(Dispatcher::new(config.timeouts));
+        let dispatcher = Arc::new(Dispatcher::new(config.timeouts, data_roots));
         let mut routes = services::worker_routes(dispatcher.clone(), engine.memory().clone());
         let mut coordinator = Self { dispatcher, engine, address, background: JoinSet::new() };
         if let Some((service, store)) = service_and_store {

@@ -18,6 +18,12 @@ impl JobState {
 }
 
 impl v1::JobStatus {
+    /// Its state, with its stage if it is in one.
+    pub fn activity(&self) -> String {
+        let state = self.state().word();
+        if self.stage.is_empty() { state } else { format!("{state} ({})", self.stage) }
+    }
+
     /// The artifact of this kind, if the job left one.
     pub fn artifact(&self, kind: ArtifactKind) -> Option<&v1::Artifact> {
         self.artifacts.iter().find(|artifact| artifact.kind() == kind)

@@ -7,10 +7,13 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::fs::{self, File};
+use std::path::Path;
 use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
 
 use strum::VariantNames;
-use trigon::internal::{Block, Executor, FlatTask, Merge, Plan, perform, task_names};
+use trigon::internal::{Block, Executor, FlatTask, Merge, Plan, Site, Whereabouts, perform, task_names};
 use trigon::ndarray::Array2;
 use trigon::{
     Between, Engine, Error, Input, Job, Matrix, Method, Output, Problem, ProductKind, ReadOptions, Result, Score,
@@ -20,6 +23,9 @@ use trigon_proto::PROTOCOL;
 
 const RECORD: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/protocol.txt");
 
+/// In a recipe, these are followed by so many random characters: of a temporary folder, and of a staged file.
+const RANDOM_NAMES: [(&[u8], usize); 2] = [(b"/protocol-", 6), (b"/.trigon-", 16)];
+
 /// Runs each task from its recipe, and digests all that would cross the wire.
 struct Recorder {
     worker: Engine,
@@ -27,6 +33,10 @@ struct Recorder {
 }
 
 impl Executor for Recorder {
+    fn site(&self) -> Site {
+        Site::NearMachines
+    }
+
     fn plan(&self) -> Plan {
         Plan { workers: 2, task_memory: 1 << 28 }
     }
@@ -34,10 +44,15 @@ impl Executor for Recorder {
     fn run(&self, tasks: &mut (dyn Iterator<Item = FlatTask> + Send), merge: &mut Merge<'_>) -> Result<()> {
         for task in tasks {
             let recipe = task.recipe();
-            let inputs: Vec<Matrix> = task.inputs.iter().map(matrix_of).collect();
-            let outputs = perform(&self.worker, &recipe, &inputs)?;
-            self.record(task.name(), &recipe, inputs.iter().chain(&outputs));
-            if merge(outputs.into_iter().map(Block::Here).collect())?.is_break() {
+            let inputs: Vec<Matrix> = task.inputs.iter().map(|input| self.entries_of(input)).collect::<Result<_>>()?;
+            let outputs = perform(&self.worker, &recipe, inputs.clone())?;
+            self.record(&task, inputs.iter().chain(outputs.iter().map(|output| &output.matrix)));
+
+            let for_driver = |Block { matrix, is_kept }| match is_kept && !task.returns_all {
+                true => Matrix::kept(Arc::new(matrix.clone()), matrix.dtype(), matrix.shape()),
+                false => matrix,
+            };
+            if merge(outputs.into_iter().map(for_driver).collect())?.is_break() {
                 break;
             }
         }
@@ -46,30 +61,49 @@ impl Executor for Recorder {
 }
 
 impl Recorder {
-    fn record<'a>(&self, kind: &'static str, recipe: &[u8], matrices: impl Iterator<Item = &'a Matrix>) {
-        let mut bytes = recipe.to_vec();
+    fn entries_of(&self, input: &Matrix) -> Result<Matrix> {
+        match input.whereabouts() {
+            Whereabouts::Here => Ok(input.clone()),
+            Whereabouts::Stored(window) => self.worker.store().read(&window, self.worker.memory()),
+            Whereabouts::Kept(handle) => Ok(handle.downcast_ref::<Matrix>().unwrap().clone()),
+        }
+    }
+
+    fn record<'a>(&self, task: &FlatTask, matrices: impl Iterator<Item = &'a Matrix>) {
+        let mut bytes = without_random_names(task.recipe());
         for matrix in matrices {
             bytes.extend(format!("{:?} {}", matrix.shape(), matrix.dtype()).bytes());
             matrix.copy_bytes(0..matrix.byte_len(), &mut bytes);
         }
-        self.digests.lock().unwrap().entry(kind).or_default().update(&bytes);
+        for kind in task.step_names() {
+            self.digests.lock().unwrap().entry(kind).or_default().update(&bytes);
+        }
     }
 }
 
-fn matrix_of(block: &Block) -> Matrix {
-    let Block::Here(matrix) = block else { panic!("the recorder keeps no block away") };
-    matrix.clone()
+fn without_random_names(mut recipe: Vec<u8>) -> Vec<u8> {
+    for start in 0..recipe.len() {
+        for (prefix, len) in RANDOM_NAMES {
+            if recipe[start..].starts_with(prefix) {
+                recipe[start + prefix.len()..][..len].fill(0);
+            }
+        }
+    }
+    recipe
 }
 
 fn scrambled(row: usize, column: usize) -> i32 {
     ((row * 31 + column * 17 + row * column * 7) % 23) as i32
 }
 
-fn graph_jobs() -> Vec<Job> {
+fn edge_list() -> String {
     let pairs = (0..14).flat_map(|u| (0..u).map(move |v| (u, v)));
-    let edges =
-        pairs.filter(|&(u, v)| scrambled(v, u) % 3 > 0).map(|(u, v)| format!("{u} {v} {}\n", 1 + scrambled(u, v)));
-    let graph = Input::bytes("graph.txt", edges.collect::<String>());
+    let edges = pairs.filter(|&(u, v)| scrambled(v, u) % 3 > 0);
+    edges.map(|(u, v)| format!("{u} {v} {}\n", 1 + scrambled(u, v))).collect()
+}
+
+fn graph_jobs() -> Vec<Job> {
+    let graph = Input::bytes("graph.txt", edge_list());
     let range = || Between::new(10, 30);
     let clique = || problem::Subgraph::default().pattern("K4");
     let problems: Vec<Problem> = vec![
@@ -118,15 +152,46 @@ fn table_jobs() -> Vec<Job> {
     jobs
 }
 
+/// Jobs whose workers read and write files in `folder`.
+fn jobs_in_place(folder: &Path) -> Vec<Job> {
+    let url = |name: &str| format!("file://{}/{name}", folder.display());
+    let stored = |name: &str, bytes: &[u8]| {
+        fs::write(folder.join(name), bytes).unwrap();
+        File::open(folder.join(name)).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
+        Input::url(url(name))
+    };
+    let cells = || (0..81).map(|index| f64::from(scrambled(index / 9, index % 9)) / 3.0 + 1.0);
+    let header = format!("{:117}\n", "{'descr': '<f8', 'fortran_order': False, 'shape': (9, 9), }");
+    let npy = [b"\x93NUMPY\x01\0\x76\0", header.as_bytes(), &cells().flat_map(f64::to_le_bytes).collect::<Vec<_>>()];
+    let matrix = stored("matrix.npy", &npy.concat());
+    let list = stored("graph.txt", edge_list().as_bytes());
+
+    let product = |kind| Job::new(problem::Product::default().kind(kind), [matrix.clone(), matrix.clone()]);
+    let listing = Job::new(problem::Triangle::default().between(Between::new(10, 30)), [list.clone()]);
+    let by_degree = ReadOptions::default().vertex_weights(VertexWeights::Degree);
+    vec![
+        Job::new(problem::Triangle::default(), [list.clone()]).reading(by_degree),
+        Job::new(problem::Count::default().per_vertex(true), [list.clone()]),
+        Job::new(problem::Apsp::default(), [list]),
+        listing.output(Output::Url(url("list.csv"))),
+        Job::new(problem::Apsp::default(), [matrix.clone()]).output(Output::Url(url("distances.npy"))),
+        product(ProductKind::MinPlus).output(Output::Url(url("product.npy"))),
+        product(ProductKind::Boolean),
+    ]
+}
+
 /// The protocol's number, and a line for the workers' schema and for each kind of task.
 fn current_record() -> String {
     let worker = Engine::new(&Settings::default().threads(1).memory(1 << 30)).unwrap();
     let recorder = Arc::new(Recorder { worker: worker.clone(), digests: Mutex::default() });
     let driver = worker.delegating_to(recorder.clone()).unwrap();
-    for mut job in graph_jobs().into_iter().chain(table_jobs()) {
+    // The folder's path is in some recipes, so it has the same length everywhere.
+    let folder = tempfile::Builder::new().prefix("protocol-").tempdir_in("/tmp").unwrap();
+    for mut job in [graph_jobs(), table_jobs(), jobs_in_place(folder.path())].into_iter().flatten() {
+        let own_output = job.output.take();
         job.chunk = Some(5);
         for method in Method::VARIANTS {
-            for output in [None, Some(Output::Memory)] {
+            for output in [own_output.clone(), Some(Output::Memory)] {
                 job.method = method.parse().unwrap();
                 job.output = output;
                 match job.run(&driver) {

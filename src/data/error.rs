@@ -26,10 +26,11 @@ pub enum Error {
     /// The job was cancelled.
     #[error("the job was cancelled")]
     Cancelled,
-    /// A block that only a worker held went with that worker. Drivers recover from this themselves.
+    /// Nothing returns this, since a cluster makes a lost block again.
     #[doc(hidden)]
     #[error("a block was lost with its worker")]
     Lost,
+
     /// The machine or the cluster failed: a full disk, say.
     #[error("{0}")]
     Failed(String),

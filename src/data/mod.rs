@@ -14,6 +14,7 @@ pub(crate) mod options;
 pub(crate) mod parallel;
 mod resources;
 mod solution;
+pub(crate) mod store;
 pub(crate) mod weight;
 pub(crate) mod words;
 

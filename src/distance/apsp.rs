@@ -4,10 +4,11 @@ use super::dijkstra::Dijkstra;
 use super::direction::Direction;
 use super::relevant_part;
 use super::{bellman_ford, floyd_warshall, negative_triangles, predecessors, squaring};
-use crate::data::graph::WeightedGraph;
-use crate::data::matrix::{Number, with_integer};
+use crate::data::graph::{Away, StoredCells, WeightedGraph};
+use crate::data::matrix::with_integer;
 use crate::data::method::{Candidate, Cost};
 use crate::data::{Matrix, Method, Result};
+use crate::load::gather;
 use crate::product::{self, ResultTile, Semiring, Sink};
 use crate::runtime::Context;
 
@@ -66,12 +67,26 @@ impl ApspQuery<'_> {
 
     /// Hands `sink` tiles of distances, with the predecessors as their witnesses if those were asked for.
     pub fn run(&self, context: &Context<'_>, method: Method, sink: &mut Sink<'_>) -> Result<()> {
+        if let Some(cells) = self.in_place(context, method)? {
+            context.using(Method::FloydWarshall);
+            return floyd_warshall::distances_in_place(context, cells, sink);
+        }
+        gather(context, self.graph)?;
         if let Some(sources) = self.sources
             && let Some(graph) = &relevant_part::reached_from(context, self.graph, sources)?
         {
             return ApspQuery { graph, ..*self }.choose_and_run(context, method, sink);
         }
         self.choose_and_run(context, method, sink)
+    }
+
+    /// The graph's array, if it is in a file and the driver need not read it. Only a driver finds a negative cycle.
+    fn in_place(&self, context: &Context<'_>, method: Method) -> Result<Option<&StoredCells>> {
+        let Some(Away::Cells(cells)) = self.graph.away() else { return Ok(None) };
+        let is_plain = self.sources.is_none() && !self.predecessors;
+        let has_negative_arc = self.graph.edge_weight_range(context).is_some_and(|(min, _)| min < 0);
+        let method = method.choose(QUESTION, &methods(self.estimates(context)))?;
+        Ok((is_plain && !has_negative_arc && method == Method::FloydWarshall).then_some(cells))
     }
 
     fn choose_and_run(&self, context: &Context<'_>, method: Method, sink: &mut Sink<'_>) -> Result<()> {
@@ -129,7 +144,7 @@ impl ApspQuery<'_> {
         bellman_ford::refuse_negative_cycle(context, graph)?;
 
         let weights = graph.matrix(context)?;
-        let one_arc = with_zero_diagonal(context, &weights)?;
+        let one_arc = floyd_warshall::with_zero_diagonal(context, &weights)?;
         if method == Method::FloydWarshall && self.sources.is_none() && !self.predecessors {
             // Its tiles are the answer as they are, so they are never put together.
             return floyd_warshall::distances(context, &one_arc, sink);
@@ -145,7 +160,7 @@ impl ApspQuery<'_> {
         }
         for place in predecessors::Bands::new(context, &distances).places() {
             let band = distances.window(place.rows.clone(), place.columns.clone());
-            sink(ResultTile::new(place, band))?;
+            sink.put(ResultTile::new(place, band))?;
         }
         Ok(())
     }
@@ -163,16 +178,6 @@ fn all_distances(context: &Context<'_>, method: Method, one_arc: Matrix) -> Resu
         Method::Squaring => squaring::distances(context, one_arc),
         other => other.lacks_a_driver(),
     }
-}
-
-fn with_zero_diagonal(context: &Context<'_>, weights: &Matrix) -> Result<Matrix> {
-    with_integer!(weights.dtype(), W => {
-        let rows = weights.row_slices::<W>();
-        Matrix::from_rows(context.memory(), weights.shape(), |vertex, row: &mut [W]| {
-            row.copy_from_slice(rows[vertex]);
-            row[vertex] = W::from_i64(0);
-        })
-    })
 }
 
 fn select_rows(context: &Context<'_>, distances: &Matrix, sources: &[u32]) -> Result<Matrix> {

@@ -25,8 +25,9 @@ use super::radix_heap::RadixHeap;
 use crate::data::graph::{Csr, CsrView, WeightedGraph};
 use crate::data::matrix::{Integer, with_integer};
 use crate::data::{Dtype, Matrix, Resources, Result};
+use crate::load::save::TileValues;
+use crate::product::Sink;
 use crate::product::tiling::Tile;
-use crate::product::{ResultTile, Sink};
 use crate::runtime::{Context, Task, Work, payload};
 
 /// A multi-source search that leaves more than half of its lanes empty does not pay.
@@ -79,16 +80,14 @@ impl Dijkstra {
         }
 
         let tasks = self.tasks(context, sources, FindDistances { dtype: self.dtype });
-        context.run(tasks, |place, distances| sink(ResultTile::new(place, distances)))
+        sink.run(context, tasks)
     }
 
     /// As [`Self::distances`], with the predecessors as witnesses.
     pub fn paths(&self, context: &Context<'_>, sources: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         context.count("searches", sources.len() as u64);
         let tasks = self.tasks(context, sources, FindPaths { dtype: self.dtype });
-        context.run(tasks, |place, Paths { distances, predecessors }| {
-            sink(ResultTile { place, values: distances, witnesses: Some(predecessors) })
-        })
+        sink.run(context, tasks)
     }
 
     fn tasks<T: Task<Input = SearchInput> + Copy>(
@@ -136,10 +135,10 @@ pub(crate) struct FindDistances {
 impl Task for FindDistances {
     const NAME: &'static str = "dijkstra-distances";
     type Input = SearchInput;
-    type Output = Matrix;
+    type Output = TileValues;
 
-    fn run(&self, resources: &Resources, input: SearchInput) -> Result<Matrix> {
-        Ok(with_integer!(self.dtype, W => find_distances::<W>(resources.isa(), &input)))
+    fn run(&self, resources: &Resources, input: SearchInput) -> Result<TileValues> {
+        Ok(with_integer!(self.dtype, W => find_distances::<W>(resources.isa(), &input)).into())
     }
 }
 
@@ -178,25 +177,18 @@ pub(crate) struct FindPaths {
     dtype: Dtype,
 }
 
-pub(crate) struct Paths {
-    distances: Matrix,
-    /// I32.
-    predecessors: Matrix,
-}
-payload!(Paths { distances, predecessors });
-
 impl Task for FindPaths {
     const NAME: &'static str = "dijkstra-paths";
     type Input = SearchInput;
-    type Output = Paths;
+    type Output = TileValues;
 
-    fn run(&self, resources: &Resources, input: SearchInput) -> Result<Paths> {
+    fn run(&self, resources: &Resources, input: SearchInput) -> Result<TileValues> {
         Ok(with_integer!(self.dtype, W => find_paths::<W>(resources.isa(), &input)))
     }
 }
 
 /// Searches from each source alone, so that a tie never depends on which sources share a task.
-fn find_paths<W: Integer>(isa: Isa, input: &SearchInput) -> Paths {
+fn find_paths<W: Integer>(isa: Isa, input: &SearchInput) -> TileValues {
     let n = input.arcs.len();
     let arcs = input.arcs.weighted_view::<i64>();
     let sources = input.sources.slice::<u32>();
@@ -209,7 +201,7 @@ fn find_paths<W: Integer>(isa: Isa, input: &SearchInput) -> Paths {
         search(isa, arcs, source, queue, distances, |from, to| predecessors[to as usize] = from as i32);
         input.undo_reweighting(source, distances);
     });
-    Paths { distances: distances.into(), predecessors: predecessors.into() }
+    TileValues { values: distances.into(), witnesses: Some(predecessors.into()) }
 }
 
 /// Dijkstra's search. It calls `on_improved` with the ends of each arc that strictly lowers a distance, so predecessors
@@ -317,7 +309,7 @@ mod tests {
 
         let paths = FindPaths { dtype: Dtype::I32 }.run(&resources, input).unwrap();
 
-        assert_eq!(paths.distances.slice::<i32>(), [0, 3, 3, NO_PATH]);
-        assert_eq!(paths.predecessors.slice::<i32>(), [NO_PREDECESSOR, 0, 1, NO_PREDECESSOR]);
+        assert_eq!(paths.values.slice::<i32>(), [0, 3, 3, NO_PATH]);
+        assert_eq!(paths.witnesses.unwrap().slice::<i32>(), [NO_PREDECESSOR, 0, 1, NO_PREDECESSOR]);
     }
 }

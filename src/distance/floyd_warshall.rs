@@ -6,8 +6,8 @@
 //! 3. Every other tile (i, j) is lowered to the min-plus product of tiles (i, k) and (k, j).
 //!
 //! The file goes from the whole to the part: the rounds, the order of their updates, and one update's arithmetic.
-//! Tiles stay on the workers from round to round. Every few rounds they come back as a checkpoint. If a worker is lost
-//! with a tile, the rounds since the last checkpoint are done again.
+//! Tiles stay on the workers from round to round, each in the narrowest type that suits its values. In a long job they
+//! come back every so many rounds as a checkpoint, which is as far back as a lost tile must be made again from.
 //!
 //! Source: Floyd, "Algorithm 97: Shortest path".
 //! Cost: n³ min-plus steps, nearly all of them in products of tiles, and O(n²) memory.
@@ -22,13 +22,17 @@ use serde::{Deserialize, Serialize};
 use trigon_kernels::tropical::min_plus;
 use trigon_kernels::{Grid, Isa};
 
-use crate::data::matrix::{Integer, ValueStats, with_integer};
-use crate::data::{Error, Matrix, Resources, Result};
+use crate::data::graph::StoredCells;
+use crate::data::matrix::{Integer, Number, ValueStats, with_integer};
+use crate::data::parallel::spans;
+use crate::data::{Dtype, Matrix, Resources, Result};
+use crate::load::dense::stored;
+use crate::load::save::TileValues;
 use crate::product::coding::{Coding, with_lane};
-use crate::product::tiling::{Shape, TileRequirements, Tiling, diagonals};
+use crate::product::tiling::{Shape, Tile, TileRequirements, Tiling, diagonals};
 use crate::product::tropical::{self, TropicalTile, Witnesses};
-use crate::product::{ResultTile, Semiring, Sink};
-use crate::runtime::{Block, Context, Task, Work, payload};
+use crate::product::{Semiring, Sink};
+use crate::runtime::{Context, Kept, Task, Work, payload};
 
 /// Tasks grow with the cube of the rounds, so a huge matrix gets wider tiles, or the coordinator would be the limit.
 pub const MAX_ROUNDS: usize = 56;
@@ -47,79 +51,27 @@ const MAX_LOOP_SIDE: usize = 64;
 
 /// Hands `sink` the tiles of the distances.
 pub(super) fn distances(context: &Context<'_>, weights: &Matrix, sink: &mut Sink<'_>) -> Result<()> {
-    let mut grid = TileGrid::cut(context, weights);
-    if context.plan().workers == 1 {
-        // On one machine nothing can be lost, and a checkpoint would only double the memory.
-        let rounds = 0..grid.count;
-        context.expect(grid.count.pow(3));
-        run_rounds(context, &mut grid, rounds, Checkpoint::Never)?;
-    } else {
-        run_with_checkpoints(context, &mut grid)?;
-    }
-    context.count("rounds", grid.count as u64);
-
-    for (place, tile) in grid.tiling.tiles().zip(grid.tiles) {
-        let tile = tile.expect("every task is merged");
-        sink(ResultTile::new(place, tile.here()?))?;
-    }
-    Ok(())
+    let tiling = tiling(context, weights.rows(), weights.dtype());
+    let tiles = tiling.tiles().map(|place| weights.window(place.rows, place.columns)).collect();
+    TileGrid::new(tiling, tiles, weights.dtype()).solve(context, sink)
 }
 
-/// Runs all rounds, a few at a time, and goes back to the last checkpoint when a tile is lost.
-fn run_with_checkpoints(context: &Context<'_>, grid: &mut TileGrid) -> Result<()> {
-    let affordable_interval = CHECKPOINT_FACTOR * context.plan().workers / grid.tiling.tile.rows;
-    let mut interval = affordable_interval.max(MIN_CHECKPOINT_INTERVAL);
-    let mut rounds_done = 0;
-
-    while rounds_done < grid.count {
-        context.expect((grid.count - rounds_done) * grid.tiles.len());
-        let rounds = rounds_done..grid.count.min(rounds_done + interval);
-        let checkpoint = grid.tiles.clone();
-
-        match run_rounds(context, grid, rounds.clone(), Checkpoint::AfterRound(rounds.end - 1)) {
-            Ok(()) => rounds_done = rounds.end,
-            // With an interval of 1 no tile stays on a worker, so this ends even if workers can't reach each other.
-            Err(Error::Lost) if interval > 1 => {
-                context.count("rollbacks", 1);
-                grid.tiles = checkpoint;
-                interval = rounds.len().div_ceil(2);
-            }
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(())
-}
-
-/// When the tiles come back from the workers.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Checkpoint {
-    Never,
-    AfterRound(usize),
-}
-
-/// Hands out each update as soon as its tiles are ready, so that no round ends in a barrier.
-fn run_rounds(context: &Context<'_>, grid: &mut TileGrid, rounds: Range<usize>, checkpoint: Checkpoint) -> Result<()> {
-    let task = UpdateTile { slab: grid.tiling.tile.depth };
-    let memory = grid.tiling.memory;
-    let mut pending = updates(grid.count, rounds).peekable();
-    let grid = Mutex::new(grid);
-    let lock_grid = || grid.lock().unwrap_or_else(PoisonError::into_inner);
-
-    let next_task = || {
-        let &(i, j, k) = pending.peek()?;
-        let input = lock_grid().take_input((i, j, k))?;
-        pending.next();
-
-        let mut work = Work::new(task, input, memory);
-        if checkpoint != Checkpoint::AfterRound(k) {
-            work = work.keeping_outputs();
-        }
-        Some(((i, j), work))
+/// The same for a graph that stays in its file, from which workers read their own tiles.
+pub(super) fn distances_in_place(context: &Context<'_>, graph: &StoredCells, sink: &mut Sink<'_>) -> Result<()> {
+    let dtype = graph.rule.dtype;
+    let tiling = tiling(context, graph.cells.rows(), dtype);
+    let read = |Tile { rows, columns }| {
+        let is_on_diagonal = rows == columns;
+        stored::tile_of(graph, rows, columns).then(StartTile { is_on_diagonal })
     };
-    context.run_dependent(std::iter::from_fn(next_task), |(i, j), tile| {
-        *lock_grid().slot(i, j) = Some(tile);
-        Ok(ControlFlow::Continue(()))
-    })
+    let tiles = context.reading(|| context.run_all(tiling.tiles().map(read)))?;
+    TileGrid::new(tiling, tiles.into_iter().map(|Kept(tile)| tile).collect(), dtype).solve(context, sink)
+}
+
+fn tiling(context: &Context<'_>, n: usize, dtype: Dtype) -> Tiling {
+    let kernel = tropical::requirements(dtype, Witnesses::Skip);
+    let requirements = TileRequirements { side: kernel.side.max(n / MAX_ROUNDS), ..kernel };
+    Tiling::new(context, Shape { rows: n, depth: n, columns: n }, requirements)
 }
 
 /// The distances so far.
@@ -128,21 +80,56 @@ struct TileGrid {
     /// The tiles along one side, which is also the number of rounds.
     count: usize,
     /// Row after row. A tile is absent while a task is updating it.
-    tiles: Vec<Option<Block>>,
+    tiles: Vec<Option<Matrix>>,
+    /// The type that holds any sum of two distances.
+    dtype: Dtype,
 }
 
 impl TileGrid {
-    fn cut(context: &Context<'_>, weights: &Matrix) -> Self {
-        let n = weights.rows();
-        let kernel = tropical::requirements(weights.dtype(), Witnesses::Skip);
-        let requirements = TileRequirements { side: kernel.side.max(n / MAX_ROUNDS), ..kernel };
-        let tiling = Tiling::new(context, Shape::of(weights, weights), requirements);
-
-        let tiles = tiling.tiles().map(|place| Some(weights.window(place.rows, place.columns).into())).collect();
-        Self { tiling, count: n.div_ceil(tiling.tile.rows), tiles }
+    fn new(tiling: Tiling, tiles: Vec<Matrix>, dtype: Dtype) -> Self {
+        Self { tiling, count: tiles.len().isqrt(), tiles: tiles.into_iter().map(Some).collect(), dtype }
     }
 
-    fn slot(&mut self, i: usize, j: usize) -> &mut Option<Block> {
+    fn solve(mut self, context: &Context<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        // On one machine nothing can be lost, so the interval is never reached.
+        let interval = match context.plan().workers {
+            1 => self.count,
+            workers => (CHECKPOINT_FACTOR * workers / self.tiling.tile.rows).max(MIN_CHECKPOINT_INTERVAL),
+        };
+        context.expect((self.count + 1) * self.tiles.len());
+        for rounds in spans(0..self.count, interval) {
+            self.run_rounds(context, rounds)?;
+        }
+        context.count("rounds", self.count as u64);
+
+        let task = EndTile { dtype: (!sink.takes_any_integers()).then_some(self.dtype) };
+        let tiles = self.tiling.tiles().zip(self.tiles.into_iter().flatten());
+        sink.run(context, tiles.map(|(place, tile)| (place, Work::new(task, tile, self.tiling.memory))))
+    }
+
+    /// Hands out each update as soon as its tiles are ready, so that no round ends in a barrier. Unless these are the
+    /// last rounds, they end in a checkpoint.
+    fn run_rounds(&mut self, context: &Context<'_>, rounds: Range<usize>) -> Result<()> {
+        let task = UpdateTile { slab: self.tiling.tile.depth, dtype: self.dtype };
+        let memory = self.tiling.memory;
+        let checkpoint = (rounds.end < self.count).then_some(rounds.end - 1);
+        let mut pending = updates(self.count, rounds).peekable();
+        let grid = Mutex::new(self);
+        let lock_grid = || grid.lock().unwrap_or_else(PoisonError::into_inner);
+
+        let next_task = || {
+            let &(i, j, k) = pending.peek()?;
+            let work = Work::new(task, lock_grid().take_input((i, j, k))?, memory);
+            pending.next();
+            Some(((i, j), if checkpoint == Some(k) { work.returning_all() } else { work }))
+        };
+        context.run_dependent(std::iter::from_fn(next_task), |(i, j), Kept(tile)| {
+            *lock_grid().slot(i, j) = Some(tile);
+            Ok(ControlFlow::Continue(()))
+        })
+    }
+
+    fn slot(&mut self, i: usize, j: usize) -> &mut Option<Matrix> {
         &mut self.tiles[i * self.count + j]
     }
 
@@ -203,36 +190,98 @@ fn other_tiles_with_look_ahead(count: usize, k: usize, end: usize) -> Vec<Update
 pub(crate) struct UpdateTile {
     /// Steps of a product that are packed at a time.
     slab: usize,
+    /// The type that holds any sum of two distances.
+    dtype: Dtype,
 }
 
 /// What round k's update of tile (i, j) reads.
 pub(crate) struct UpdateInput {
     /// Tile (i, k), unless that is `tile` itself.
-    to_pivot: Option<Block>,
+    to_pivot: Option<Matrix>,
     /// Tile (k, j), unless that is `tile` itself.
-    from_pivot: Option<Block>,
-    tile: Block,
+    from_pivot: Option<Matrix>,
+    tile: Matrix,
 }
 payload!(UpdateInput { to_pivot, from_pivot, tile });
 
 impl Task for UpdateTile {
     const NAME: &'static str = "floyd-warshall";
     type Input = UpdateInput;
-    type Output = Block;
+    type Output = Kept<Matrix>;
 
-    fn run(&self, resources: &Resources, input: UpdateInput) -> Result<Block> {
+    fn run(
+        &self,
+        resources: &Resources,
+        UpdateInput { to_pivot, from_pivot, tile }: UpdateInput,
+    ) -> Result<Kept<Matrix>> {
         let isa = resources.isa();
-        let tile = input.tile.here()?;
-        let updated = match (input.to_pivot, input.from_pivot) {
-            (None, None) => with_integer!(tile.dtype(), W => closure::<W>(isa, &tile)),
+        let factors = [&to_pivot, &from_pivot].into_iter().flatten();
+        // A path within the pivot has any number of steps. Any other update adds just two entries.
+        let dtype = factors.map(Matrix::dtype).max_by_key(|dtype| dtype.size()).unwrap_or(self.dtype);
+        let dtype = if tile.dtype().size() > dtype.size() { tile.dtype() } else { dtype };
+        let widened = |matrix: &Matrix| matrix.retyped(resources.memory(), dtype);
+
+        let tile = widened(&tile)?;
+        let updated = match (to_pivot, from_pivot) {
+            (None, None) => with_integer!(dtype, W => closure::<W>(isa, &tile)),
             // The pivot's diagonal is zero, so a product with it already holds the tile's own paths.
-            (Some(pivot), None) => self.multiply(isa, &pivot.here()?, &tile, None),
-            (None, Some(pivot)) => self.multiply(isa, &tile, &pivot.here()?, None),
+            (Some(pivot), None) => self.multiply(isa, &widened(&pivot)?, &tile, None),
+            (None, Some(pivot)) => self.multiply(isa, &tile, &widened(&pivot)?, None),
             (Some(to_pivot), Some(from_pivot)) => {
-                self.multiply(isa, &to_pivot.here()?, &from_pivot.here()?, Some(&tile))
+                self.multiply(isa, &widened(&to_pivot)?, &widened(&from_pivot)?, Some(&tile))
             }
         };
-        Ok(updated.into())
+        narrowed(resources, &updated).map(Kept)
+    }
+}
+
+/// In the narrowest type that holds the sum of any two such entries. A narrow tile is quicker to read and to send.
+fn narrowed(resources: &Resources, tile: &Matrix) -> Result<Matrix> {
+    let (least, greatest) = tile.integer_range(resources.isa()).unwrap_or_default();
+    let largest_sum = 2 * u128::from(least.unsigned_abs().max(greatest.unsigned_abs()));
+    tile.retyped(resources.memory(), Dtype::integer_for(largest_sum).unwrap_or(Dtype::I64))
+}
+
+/// Makes a tile of weights one of the distances over one arc at most.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StartTile {
+    is_on_diagonal: bool,
+}
+
+impl Task for StartTile {
+    const NAME: &'static str = "floyd-warshall-start";
+    type Input = Matrix;
+    type Output = Kept<Matrix>;
+
+    fn run(&self, resources: &Resources, weights: Matrix) -> Result<Kept<Matrix>> {
+        let tile = narrowed(resources, &weights)?;
+        Ok(Kept(if self.is_on_diagonal { with_zero_diagonal(resources, &tile)? } else { tile }))
+    }
+}
+
+pub(super) fn with_zero_diagonal(resources: &Resources, weights: &Matrix) -> Result<Matrix> {
+    with_integer!(weights.dtype(), W => {
+        let rows = weights.row_slices::<W>();
+        Matrix::from_rows(resources.memory(), weights.shape(), |vertex, row: &mut [W]| {
+            row.copy_from_slice(rows[vertex]);
+            row[vertex] = W::from_i64(0);
+        })
+    })
+}
+
+/// Hands on a finished tile, in this type if it must have one.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct EndTile {
+    dtype: Option<Dtype>,
+}
+
+impl Task for EndTile {
+    const NAME: &'static str = "floyd-warshall-end";
+    type Input = Matrix;
+    type Output = TileValues;
+
+    fn run(&self, resources: &Resources, tile: Matrix) -> Result<TileValues> {
+        Ok(tile.retyped(resources.memory(), self.dtype.unwrap_or(tile.dtype()))?.into())
     }
 }
 
@@ -347,7 +396,6 @@ fn close_by_triple_loop<W: Integer>(isa: Isa, mut tile: ArrayViewMut2<'_, W>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::data::Dtype;
     use crate::distance::test_graphs::{self, engine, random_weights, with_zero_diagonal};
     use crate::product;
 

@@ -33,6 +33,8 @@ use crate::runtime::TaskKind;
 pub(crate) const TASKS: &[TaskKind] = &[
     TaskKind::of::<dijkstra::FindDistances>(),
     TaskKind::of::<dijkstra::FindPaths>(),
+    TaskKind::of::<floyd_warshall::EndTile>(),
+    TaskKind::of::<floyd_warshall::StartTile>(),
     TaskKind::of::<floyd_warshall::UpdateTile>(),
     TaskKind::of::<metric::scan::FindDetours>(),
     TaskKind::of::<multi_source_bfs::SearchByLevels>(),

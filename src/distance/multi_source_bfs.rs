@@ -12,7 +12,8 @@ use super::batches::{batches, group_size};
 use crate::data::graph::{Csr, CsrView};
 use crate::data::matrix::{Integer, with_integer};
 use crate::data::{Dtype, Matrix, Resources, Result};
-use crate::product::{ResultTile, Sink};
+use crate::load::save::TileValues;
+use crate::product::Sink;
 use crate::runtime::{Context, Task, Work, payload};
 
 /// A set of searches, with a bit for each.
@@ -33,7 +34,7 @@ pub(super) fn distances(
         let input = BfsInput { arcs: Csr { weights: None, ..arcs.clone() }, sources: batch.sources };
         (batch.place, Work::new(SearchByLevels { weight, dtype }, input, batch.memory))
     });
-    context.run(tasks, |place, distances| sink(ResultTile::new(place, distances)))
+    sink.run(context, tasks)
 }
 
 /// Gives a row of distances for each source of a batch.
@@ -54,9 +55,9 @@ payload!(BfsInput { arcs, sources });
 impl Task for SearchByLevels {
     const NAME: &'static str = "multi-source-bfs";
     type Input = BfsInput;
-    type Output = Matrix;
+    type Output = TileValues;
 
-    fn run(&self, _: &Resources, BfsInput { arcs, sources }: BfsInput) -> Result<Matrix> {
+    fn run(&self, _: &Resources, BfsInput { arcs, sources }: BfsInput) -> Result<TileValues> {
         let n = arcs.len();
         let arcs = arcs.view();
         let sources = sources.slice::<u32>();

@@ -109,7 +109,7 @@ fn binary_search<W: Integer>(
         })?;
 
         let edges = WeightedEdges { a: a.clone(), b_transposed: b_transposed.clone(), closing };
-        for_all_pairs(context, &edges, &mut |tile| {
+        for_all_pairs(context, &edges, &mut |tile: ResultTile| {
             for (row, vias) in tile.place.rows.zip(tile.values.row_slices::<i32>()) {
                 let bounds = &mut lower_bounds[row * columns..][tile.place.columns.clone()];
                 for (bound, &via) in bounds.iter_mut().zip(vias) {
@@ -141,7 +141,7 @@ pub(super) fn for_all_pairs(context: &Context<'_>, edges: &WeightedEdges, sink: 
     });
     context.run(tasks, |place, found| {
         context.count("detections", found.detections);
-        sink(ResultTile::new(place, found.vias))
+        sink.put(ResultTile::new(place, found.vias))
     })
 }
 

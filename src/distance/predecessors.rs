@@ -44,7 +44,7 @@ pub(super) fn find(
     });
     context.run(tasks, |place, predecessors| {
         let values = band_at(&place);
-        sink(ResultTile { place, values, witnesses: Some(predecessors) })
+        sink.put(ResultTile { place, values, witnesses: Some(predecessors) })
     })
 }
 

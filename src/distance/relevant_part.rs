@@ -80,7 +80,7 @@ fn induced(resources: &Resources, graph: &WeightedGraph, is_kept: &[bool]) -> Re
     Ok(Some(WeightedGraph {
         names: graph.names.clone(),
         edge_count: csr.entries() as u64,
-        edges: Edges::Sparse(csr),
+        edges: Edges::Sparse(csr).into(),
         vertex_weights: None,
         negative_loops: graph.negative_loops.iter().copied().filter(|&(_, vertex)| is_kept[vertex as usize]).collect(),
         ..*graph

@@ -11,6 +11,7 @@ pub(crate) mod meaning;
 pub(crate) mod numbers;
 mod options;
 mod parsed;
+mod remarks;
 mod request;
 mod storage;
 pub(crate) mod table;
@@ -21,11 +22,13 @@ pub(crate) use decimals::decimals;
 pub(crate) use environment::Environment;
 pub use formats::is_expecting_panic;
 pub(crate) use formats::{
-    graph_of_array, is_binary_table, matrix_market, npy, open_file, open_table, parse_graph, prepared,
+    Dictionary, RowOrder, WholeList, edge_pieces, graph_of_array, is_binary_table, matrix_market, npy, open_file,
+    open_table, parse_graph, prepared,
 };
 pub use options::{Format, ReadOptions, VertexWeights, Weights};
 pub use parsed::ColumnRole;
 pub(crate) use parsed::{Content, Direction, Naming, Parsed, mirrored};
+pub(crate) use remarks::{Recorder, Remark};
 pub(crate) use request::{Needs, Request, Subject, Sums, Values, no_edge};
 pub use storage::Input;
-pub(crate) use storage::{Opened, Source};
+pub(crate) use storage::{InputPart, Opened, Source};

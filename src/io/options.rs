@@ -1,11 +1,12 @@
 //! What the user may say about how to read a file.
 
+use serde::{Deserialize, Serialize};
+
 use super::storage::Input;
 use crate::data::diagnostic::{bad_option, option, text};
 use crate::data::graph::Repeats;
-use crate::data::memory::Memory;
 use crate::data::options::options;
-use crate::data::{Result, words};
+use crate::data::{Resources, Result, words};
 
 options! {
     /// How to read a graph, or any other table. What is left out is found from the file.
@@ -43,10 +44,10 @@ options! {
 
 impl ReadOptions {
     /// The same options, with a snapshot of any file that they name.
-    pub(crate) fn snapshot(&self, memory: &Memory) -> Result<Self> {
+    pub(crate) fn snapshot(&self, resources: &Resources) -> Result<Self> {
         let mut options = self.clone();
         if let Some(VertexWeights::Table(table)) = &mut options.vertex_weights {
-            *table = table.snapshot(memory)?;
+            *table = table.snapshot(resources)?;
         }
         Ok(options)
     }
@@ -101,7 +102,9 @@ pub enum VertexWeights {
 }
 
 /// Which weights add up to a solution's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::EnumString, strum::VariantNames,
+)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Weights {
@@ -116,7 +119,9 @@ pub enum Weights {
 }
 
 /// A graph file's format. `docs/formats.md` gives each one's rules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::EnumString, strum::VariantNames,
+)]
 #[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Format {

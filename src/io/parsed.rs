@@ -1,6 +1,6 @@
 //! What a format's reader hands on: edges as the file has them, before any option is applied.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::environment::Environment;
 use crate::data::graph::{Collector, Names, Segment, inverse};
@@ -33,7 +33,7 @@ pub(crate) struct Parsed {
 }
 
 /// One column of an edge list, as it was understood.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ColumnRole {
     /// Its position, from 1.

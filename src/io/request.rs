@@ -1,5 +1,7 @@
 //! What a reader is asked for: the user's options, and what the question needs of its graph.
 
+use serde::{Deserialize, Serialize};
+
 use super::options::{ReadOptions, Weights};
 use crate::data::diagnostic::{Text, bad_option, option, text};
 use crate::data::graph::Repeats;
@@ -7,7 +9,7 @@ use crate::data::weight::CellValue;
 use crate::data::{Result, words};
 
 /// What a question needs of its graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Needs {
     /// The most weights in one sum, or nothing if the question reads no weight.
     pub sums: Option<Sums>,
@@ -17,7 +19,7 @@ pub(crate) struct Needs {
 }
 
 /// What the edges carry.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Values {
     Weights,
     /// Text, which becomes a weight that is equal just for equal colours.
@@ -27,7 +29,7 @@ pub(crate) enum Values {
 }
 
 /// The longest sum of weights that a question makes. It decides how wide an integer the weights need.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Sums {
     /// The weight of a copy of a pattern.
     Copy { vertices: u64, edges: u64 },

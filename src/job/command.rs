@@ -6,7 +6,7 @@ use super::graph::Graph;
 use super::matrix_outputs::WrittenMatrices;
 use crate::data::diagnostic::{Text, bad_option, option, text};
 use crate::data::{Result, words};
-use crate::io::write::{Finished, ListWriter, Output, Target};
+use crate::io::write::{Finished, Heading, ListTarget, ListWriter, Output};
 use crate::io::{Input, ReadOptions};
 use crate::load::GraphSource;
 use crate::runtime::Engine;
@@ -71,6 +71,10 @@ impl<'a> RunningJob<'a> {
         Err(bad_option("this question's answer is printed, and writes no file", cure).into())
     }
 
+    pub fn open_list(&self, output: &Output, headings: impl Into<Vec<Heading>>) -> Result<ListWriter> {
+        ListWriter::new(ListTarget::open(self.run.context, output)?, headings)
+    }
+
     /// Adds the last rows to a list, and finishes it.
     pub fn finish_list(
         &self,
@@ -88,8 +92,4 @@ impl<'a> RunningJob<'a> {
         self.second_written = matrices.witnesses;
         Answer::matrix(matrices.shape, matrices.dtype)
     }
-}
-
-pub(super) fn open_list(output: &Output, header: &[&str]) -> Result<ListWriter> {
-    ListWriter::new(Target::for_list(output)?, header)
 }

@@ -56,7 +56,7 @@ impl Graph {
     /// # Ok::<(), trigon::Error>(())
     /// ```
     pub fn read(engine: &Engine, input: Input, options: &ReadOptions) -> Result<Self> {
-        let input = engine.install(|| input.snapshot(engine.memory()))?;
+        let input = engine.install(|| input.snapshot(&engine.resources_for_job()))?;
         Self::build(engine, GraphSource::Input(input), options)
     }
 
@@ -109,7 +109,7 @@ impl Graph {
 
     fn build(engine: &Engine, source: GraphSource, options: &ReadOptions) -> Result<Self> {
         let built = engine.run(&RunOptions::default(), |run| {
-            let graph = Self::unbuilt(engine, source, options.snapshot(engine.memory())?);
+            let graph = Self::unbuilt(engine, source, options.snapshot(run.context)?);
             graph.prepare(run.context, Self::USUAL_NEEDS)?;
             Ok(graph)
         });
@@ -186,7 +186,12 @@ impl Graph {
         Ok(self.cache.get(context, needs)?.graph)
     }
 
-    /// As [`Self::prepare`], with a range of weights in that form's units.
+    /// The same for a question whose drivers can leave the edges with the workers, and gather them if they must.
+    pub(super) fn prepare_anywhere(&self, context: &Context<'_>, needs: Needs) -> Result<Arc<WeightedGraph>> {
+        Ok(self.cache.get_anywhere(context, needs)?.graph)
+    }
+
+    /// As [`Self::prepare_anywhere`], with a range of weights in that form's units.
     pub(super) fn prepare_with_range(
         &self,
         context: &Context<'_>,
@@ -195,7 +200,7 @@ impl Graph {
     ) -> Result<(Arc<WeightedGraph>, Option<Interval>)> {
         let range_in = |scale| between.map(|between| between.in_units(scale)).transpose();
         range_in(Scale::WHOLE)?; // A mistyped range is refused before a large file is read.
-        let graph = self.prepare(context, needs)?;
+        let graph = self.prepare_anywhere(context, needs)?;
         let range = range_in(graph.scale)?;
         Ok((graph, range))
     }

@@ -1,57 +1,101 @@
 //! Where a matrix goes as its tiles arrive, together with its witnesses if those are wanted.
 
 use crate::data::diagnostic::bad_option;
-use crate::data::{Dtype, Matrix, Result};
-use crate::io::write::{Finished, Labels, MatrixWriter, Output, Saved, Target};
-use crate::product::ResultTile;
+use crate::data::{Dtype, Matrix, Resources, Result};
+use crate::io::write::{Finished, Labels, MatrixTarget, MatrixWriter, NpyFile, Output, Saved};
+use crate::load::save::{Conversion, FinishedTile, SharedMatrices};
+use crate::product::{Finisher, ResultTile, TileSink};
 use crate::runtime::Context;
 
 /// Outputs that have been checked and opened, before any work is done.
 pub(super) struct MatrixTargets {
-    values: Target,
-    witnesses: Option<Target>,
+    values: MatrixTarget,
+    witnesses: Option<MatrixTarget>,
 }
 
 impl MatrixTargets {
-    pub fn open(values: &Output, witnesses: Option<&Output>) -> Result<Self> {
-        if matches!(values, Output::File(_)) && witnesses == Some(values) {
+    pub fn open(resources: &Resources, values: &Output, witnesses: Option<&Output>) -> Result<Self> {
+        if *values != Output::Memory && witnesses == Some(values) {
             return Err(bad_option("both outputs are the same file", "give each its own name").into());
         }
-        Ok(Self { values: Target::for_matrix(values)?, witnesses: witnesses.map(Target::for_matrix).transpose()? })
+        let open = |output| MatrixTarget::open(resources, output);
+        Ok(Self { values: open(values)?, witnesses: witnesses.map(open).transpose()? })
     }
 
     pub fn has_witnesses(&self) -> bool {
         self.witnesses.is_some()
     }
 
-    /// Makes room for matrices of this type and shape.
-    pub fn start(self, context: &Context<'_>, dtype: Dtype, shape: (usize, usize)) -> Result<MatrixWriters> {
-        let values = MatrixWriter::new(context, self.values, dtype, shape)?;
-        let witnesses = self.witnesses.map(|target| MatrixWriter::new(context, target, Dtype::I32, shape));
-        Ok(MatrixWriters { values, witnesses: witnesses.transpose()?, dtype, shape })
+    /// Makes room for matrices of this shape, whose values `conversion` turns into `dtype`.
+    pub fn start(
+        self,
+        resources: &Resources,
+        dtype: Dtype,
+        shape: (usize, usize),
+        conversion: Conversion,
+    ) -> Result<MatrixWriters> {
+        let mut writers = vec![MatrixWriter::new(resources, self.values, dtype, shape)?];
+        if let Some(target) = self.witnesses {
+            writers.push(MatrixWriter::new(resources, target, Dtype::I32, shape)?);
+        }
+        Ok(MatrixWriters { resources: resources.clone(), writers, conversion, shared: None, dtype, shape })
     }
 }
 
 pub(super) struct MatrixWriters {
-    values: MatrixWriter,
-    witnesses: Option<MatrixWriter>,
+    resources: Resources,
+    /// One for the values, and one for any witnesses.
+    writers: Vec<MatrixWriter>,
+    conversion: Conversion,
+    /// Present once workers do the writing.
+    shared: Option<SharedMatrices>,
     dtype: Dtype,
     shape: (usize, usize),
 }
 
-impl MatrixWriters {
-    pub fn put(&mut self, tile: &ResultTile) -> Result<()> {
-        self.values.put(tile.place.corner(), &tile.values)?;
-        if let (Some(writer), Some(witnesses)) = (&mut self.witnesses, &tile.witnesses) {
-            writer.put(tile.place.corner(), witnesses)?;
-        }
-        Ok(())
+/// Empty unless every output is a `.npy` file.
+fn npy_files(writers: &mut [MatrixWriter]) -> Vec<&mut NpyFile> {
+    writers.iter_mut().map(MatrixWriter::as_npy).collect::<Option<_>>().unwrap_or_default()
+}
+
+impl TileSink for MatrixWriters {
+    fn put(&mut self, ResultTile { place, values, witnesses }: ResultTile) -> Result<()> {
+        let matrices = [self.conversion.apply(&self.resources, values)?].into_iter().chain(witnesses);
+        self.writers.iter_mut().zip(matrices).try_for_each(|(writer, tile)| writer.put(place.corner(), &tile))
     }
 
-    pub fn finish(self, context: &Context<'_>, labels: Labels<'_>) -> Result<WrittenMatrices> {
-        let values = context.writing(|| self.values.finish(labels))?;
-        let witnesses = self.witnesses.map(|writer| context.writing(|| writer.finish(labels))).transpose()?;
-        Ok(WrittenMatrices { values, witnesses, dtype: self.dtype, shape: self.shape })
+    fn takes_any_integers(&self) -> bool {
+        matches!(self.conversion, Conversion::Distances { .. })
+    }
+
+    fn share(&mut self, context: &Context<'_>) -> Result<Option<Finisher>> {
+        let mut files = npy_files(&mut self.writers);
+        if self.shared.is_none() && !files.is_empty() {
+            self.shared = SharedMatrices::open(context, &mut files, self.conversion)?;
+        }
+        Ok(self.shared.as_ref().map(|shared| Box::new(shared.finisher()) as Finisher))
+    }
+
+    fn accept(&mut self, tile: FinishedTile) -> Result<()> {
+        self.shared.as_mut().expect("the sink is shared").accept(&mut npy_files(&mut self.writers), tile)
+    }
+}
+
+impl MatrixWriters {
+    pub fn finish(mut self, context: &Context<'_>, labels: Labels<'_>) -> Result<WrittenMatrices> {
+        context.writing(|| {
+            if let Some(shared) = self.shared {
+                shared.finish(context, &mut npy_files(&mut self.writers))?;
+            }
+            let mut finished = self.writers.into_iter().map(|writer| writer.finish(labels));
+            let values = finished.next().expect("there is a writer for the values")?;
+            Ok(WrittenMatrices {
+                values,
+                witnesses: finished.next().transpose()?,
+                dtype: self.dtype,
+                shape: self.shape,
+            })
+        })
     }
 }
 

@@ -114,6 +114,7 @@ impl Job {
             second_written: None,
         };
         let answer = self.problem.command().run(&mut job)?;
+        run.context.ledger().check_inputs()?;
         run.context.check_cancelled()?;
 
         // The main output comes last, so that whoever waits for it finds the other.

@@ -1,11 +1,12 @@
 //! The one list of the kinds of task, by which a worker knows what a recipe asks of it.
 
 use crate::data::{Matrix, Result};
-use crate::runtime::{self, Engine, TaskKind};
-use crate::{distance, market, product, subgraph, triangle};
+use crate::runtime::{self, Block, Engine, TaskKind};
+use crate::{distance, load, market, product, subgraph, triangle};
 
-fn kinds() -> impl Iterator<Item = TaskKind> {
-    [product::TASKS, triangle::TASKS, distance::TASKS, subgraph::TASKS, market::TASKS].into_iter().flatten().copied()
+fn kinds() -> impl Iterator<Item = TaskKind> + Clone {
+    let families = [load::TASKS, product::TASKS, triangle::TASKS, distance::TASKS, subgraph::TASKS, market::TASKS];
+    families.into_iter().flatten().copied()
 }
 
 /// The name of every kind of task.
@@ -14,6 +15,6 @@ pub fn task_names() -> Vec<&'static str> {
 }
 
 /// Does what a task's recipe says, with all of the engine's threads.
-pub fn perform(engine: &Engine, recipe: &[u8], inputs: &[Matrix]) -> Result<Vec<Matrix>> {
+pub fn perform(engine: &Engine, recipe: &[u8], inputs: Vec<Matrix>) -> Result<Vec<Block>> {
     engine.install(|| runtime::perform(kinds(), &engine.resources, recipe, inputs))
 }

@@ -83,7 +83,7 @@ struct PriceTable {
 
 impl PriceTable {
     fn read(context: &Context<'_>, input: &Input, options: &ReadOptions) -> Result<Self> {
-        let table = io::open_table(context, &io::open_file(input, context.memory())?, options, Subject::Prices)?;
+        let table = io::open_table(context, &io::open_file(input, context)?, options, Subject::Prices)?;
         let source = &table.source;
         let mut grid = Grid::labelled(&table);
         let mut items = grid.headings.clone().unwrap_or_default();

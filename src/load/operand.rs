@@ -1,5 +1,6 @@
 //! Reads a product's operands.
 
+use super::reach;
 use super::stored::StoredMatrix;
 use crate::data::diagnostic::assumption;
 use crate::data::graph::Names;
@@ -22,7 +23,7 @@ pub(crate) struct Operands {
     pub scale: Scale,
 }
 
-/// Reads both. A blank cell is the product's `infinity`, or zero if it has none.
+/// Reads both, but leaves in its file an array that workers can read. A blank cell is the product's `infinity`, or zero if it has none.
 pub(crate) fn read_pair(
     context: &Context<'_>,
     inputs: [&Input; 2],
@@ -31,6 +32,9 @@ pub(crate) fn read_pair(
 ) -> Result<Operands> {
     let [left_input, right_input] = inputs;
     let read = |input: &Input| -> Result<StoredMatrix> {
+        if let Some(array) = reach::stored_array(context, input)? {
+            return Ok(StoredMatrix::Array(array));
+        }
         let mut stored = StoredMatrix::read(context, input, options, |table| Ok(Grid::guess(table)))?;
         if let StoredMatrix::Typed(_, numbers) = &mut stored
             && !matches!(infinity, Infinity::Neither)

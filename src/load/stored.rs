@@ -23,7 +23,7 @@ impl StoredMatrix {
         options: &ReadOptions,
         find_grid: impl FnOnce(&Table) -> Result<Grid>,
     ) -> Result<Self> {
-        let source = match input.open(context.memory())? {
+        let source = match input.open(context)? {
             Opened::Array(matrix) => return Ok(Self::Array(matrix)),
             Opened::Files(parts) => input.only(parts)?,
         };

@@ -8,7 +8,7 @@ use crate::runtime::Context;
 
 /// The vertices that are named, one on each line, in the file's order.
 pub(crate) fn read_vertices(context: &Context<'_>, input: &Input, names: &Names) -> Result<Vec<u32>> {
-    let source = io::open_file(input, context.memory())?;
+    let source = io::open_file(input, context)?;
     let table = if io::is_binary_table(&source) {
         io::open_table(context, &source, &ReadOptions::default(), Subject::Vertices)?
     } else {

@@ -11,7 +11,7 @@ use crate::runtime::Context;
 
 /// The weights, in the order of the vertices. The options are the graph's.
 pub(crate) fn read(context: &Context<'_>, input: &Input, options: &ReadOptions, names: &Names) -> Result<Vec<Decimal>> {
-    let source = match input.open(context.memory())? {
+    let source = match input.open(context)? {
         Opened::Array(array) => return of_array(input, &array, names),
         Opened::Files(parts) => input.only(parts)?,
     };

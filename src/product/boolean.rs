@@ -32,9 +32,9 @@ pub(crate) fn methods(resources: &Resources, [a, b]: [&Bits; 2]) -> [Candidate; 
 /// Hands `sink` the product, with a byte for each entry. The method has been chosen from [`methods`].
 pub(crate) fn multiply(context: &Context<'_>, [a, b]: [&Bits; 2], method: Method, sink: &mut Sink<'_>) -> Result<()> {
     if method == Method::Strassen {
-        return strassen::multiply(context, [a, b], &mut |counts| {
+        return strassen::multiply(context, [a, b], &mut |counts: ResultTile| {
             let has_witness = counts.values.map(context.memory(), |count: i32| u8::from(count > 0))?;
-            sink(ResultTile::new(counts.place, has_witness))
+            sink.put(ResultTile::new(counts.place, has_witness))
         });
     }
 
@@ -45,7 +45,7 @@ pub(crate) fn multiply(context: &Context<'_>, [a, b]: [&Bits; 2], method: Method
         (place, work)
     });
     context.expect(tiling.len());
-    context.run(tasks, |place, bits| sink(ResultTile::new(place, bits.unpacked())))
+    context.run(tasks, |place, bits| sink.put(ResultTile::new(place, bits.unpacked())))
 }
 
 /// Computes the bits of one tile.

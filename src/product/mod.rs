@@ -15,7 +15,7 @@ pub(crate) mod witness;
 pub(crate) mod witness_count;
 
 pub(crate) use semiring::Semiring;
-pub(crate) use sink::{ResultTile, Sink, collect};
+pub(crate) use sink::{Finisher, ResultTile, Sink, TileSink, collect};
 
 use crate::runtime::TaskKind;
 
@@ -25,6 +25,8 @@ pub(crate) const TASKS: &[TaskKind] = &[
     TaskKind::of::<dominance::direct::CompareTile>(),
     TaskKind::of::<dominance::matousek::CountBuckets>(),
     TaskKind::of::<dominance::prefix_masks::MaskTile>(),
+    TaskKind::of::<operands::PackBits>(),
+    TaskKind::of::<operands::SurveyBand>(),
     TaskKind::of::<strassen::StrassenTile>(),
     TaskKind::of::<tropical::TropicalTile>(),
     TaskKind::of::<witness::buckets::BucketTile>(),

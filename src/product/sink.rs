@@ -3,7 +3,8 @@
 use super::tiling::Tile;
 use crate::data::matrix::Assembly;
 use crate::data::{Dtype, Matrix, Result};
-use crate::runtime::Context;
+use crate::load::save::{FinishTile, FinishedTile, TileValues};
+use crate::runtime::{Context, Task, Work};
 
 /// A finished part of a result.
 pub(crate) struct ResultTile {
@@ -24,8 +25,53 @@ impl ResultTile {
     }
 }
 
-/// Takes each tile of a result once.
-pub(crate) type Sink<'a> = dyn FnMut(ResultTile) -> Result<()> + Send + 'a;
+/// Makes the step that follows the computing of a tile, from the place of its first entry.
+pub(crate) type Finisher = Box<dyn Fn((usize, usize)) -> FinishTile + Send>;
+
+/// Takes each tile of a result once. A driver either puts them all, or has [`Sink::run`] compute them all.
+pub(crate) trait TileSink: Send {
+    fn put(&mut self, tile: ResultTile) -> Result<()>;
+
+    /// Whether tiles of integers may each be of any width.
+    fn takes_any_integers(&self) -> bool {
+        false
+    }
+
+    /// Leaves the writing to workers, if they can do it.
+    fn share(&mut self, _context: &Context<'_>) -> Result<Option<Finisher>> {
+        Ok(None)
+    }
+
+    /// Takes what a worker made of a tile, once the sink is shared.
+    fn accept(&mut self, _tile: FinishedTile) -> Result<()> {
+        unreachable!("this sink is never shared")
+    }
+}
+
+impl<F: FnMut(ResultTile) -> Result<()> + Send> TileSink for F {
+    fn put(&mut self, tile: ResultTile) -> Result<()> {
+        self(tile)
+    }
+}
+
+pub(crate) type Sink<'a> = dyn TileSink + 'a;
+
+impl Sink<'_> {
+    /// Runs a task for each tile. If workers can write the result, no tile comes to the driver.
+    pub fn run<T: Task<Output = TileValues>>(
+        &mut self,
+        context: &Context<'_>,
+        tasks: impl Iterator<Item = (Tile, Work<T>)> + Send,
+    ) -> Result<()> {
+        let Some(finisher) = self.share(context)? else {
+            return context.run(tasks, |place, TileValues { values, witnesses }| {
+                self.put(ResultTile { place, values, witnesses })
+            });
+        };
+        let tasks = tasks.map(move |(place, work)| ((), work.then(finisher(place.corner()))));
+        context.run(tasks, |(), tile| self.accept(tile))
+    }
+}
 
 /// Runs a driver, and keeps all of its values.
 pub(crate) fn collect(
@@ -35,7 +81,7 @@ pub(crate) fn collect(
     driver: impl FnOnce(&mut Sink<'_>) -> Result<()>,
 ) -> Result<Matrix> {
     let mut whole = Assembly::new(context.memory(), dtype, shape)?;
-    driver(&mut |tile| {
+    driver(&mut |tile: ResultTile| {
         whole.put(tile.place.corner(), &tile.values);
         Ok(())
     })?;

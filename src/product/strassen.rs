@@ -28,7 +28,7 @@ pub(super) fn multiply(context: &Context<'_>, [a, b]: [&Bits; 2], sink: &mut Sin
     context.expect(tiling.len());
     context.run(tasks, |place, Counted { counts, block_products }| {
         context.count("block_products", block_products);
-        sink(ResultTile::new(place, counts))
+        sink.put(ResultTile::new(place, counts))
     })
 }
 

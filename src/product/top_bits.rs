@@ -45,14 +45,14 @@ pub(crate) fn multiply(
     let operands = [&a.matrix, &b.matrix];
 
     if method == Method::Dominance {
-        return sink(ResultTile::whole(by_thresholds(context, operands, bits, whole)?));
+        return sink.put(ResultTile::whole(by_thresholds(context, operands, bits, whole)?));
     }
     let leading_bits = |sum: i64| match sum {
         INFINITE => NO_BITS,
         sum => (((sum as u128) << bits) >> whole.ilog2()) as i64,
     };
-    tropical::multiply(context, operands, Semiring::MinPlus, Witnesses::Skip, &mut |sums| {
-        sink(ResultTile::new(sums.place, sums.values.map(context.memory(), leading_bits)?))
+    tropical::multiply(context, operands, Semiring::MinPlus, Witnesses::Skip, &mut |sums: ResultTile| {
+        sink.put(ResultTile::new(sums.place, sums.values.map(context.memory(), leading_bits)?))
     })
 }
 
@@ -108,7 +108,7 @@ fn by_thresholds(context: &Context<'_>, [a, b]: [&Matrix; 2], bits: u32, whole: 
         let room_left = |entry: i64| if entry == INFINITE { i64::MIN } else { threshold - entry };
         let room = b.map(context.memory(), room_left)?;
         context.count("dominance_products", 1);
-        dominance::multiply(context, [a, &room], Comparison::Below, Method::Auto, &mut |tile| {
+        dominance::multiply(context, [a, &room], Comparison::Below, Method::Auto, &mut |tile: ResultTile| {
             for (row, sums_below) in tile.place.rows.zip(tile.values.row_slices::<i32>()) {
                 let cells = &mut reached[row * columns..][tile.place.columns.clone()];
                 for (cell, &count) in cells.iter_mut().zip(sums_below) {

@@ -10,12 +10,13 @@ use trigon_kernels::{Grid, Isa, tropical};
 
 use super::coding::{Coding, with_lane};
 use super::tiling::{Factors, Shape, TileRequirements, Tiling};
-use super::{ResultTile, Semiring, Sink, operands};
+use super::{Semiring, Sink, operands};
 use crate::data::diagnostic::too_large;
 use crate::data::matrix::{Number, Operand, ValueStats, with_number};
 use crate::data::parallel::spans;
 use crate::data::{Dtype, Matrix, Resources, Result};
-use crate::runtime::{Context, Task, Work, payload};
+use crate::load::save::TileValues;
+use crate::runtime::{Context, Task, Work};
 
 /// The witness of an entry that no k gives.
 const NO_WITNESS: i32 = -1;
@@ -27,12 +28,15 @@ pub(crate) enum Witnesses {
     Find,
 }
 
-/// Both operands in the type of their product: their own, or a wider one if a sum would not fit.
+/// Both operands in the type of their product: their own, or a wider one if a sum would not fit. It refuses a NaN.
 pub(crate) fn prepare(context: &Context<'_>, a: &Operand, b: &Operand, semiring: Semiring) -> Result<[Matrix; 2]> {
     let infinity = semiring.infinity();
+    let [a_extremes, b_extremes] =
+        [operands::extremes(context, a, infinity)?, operands::extremes(context, b, infinity)?];
     let [a, b] = operands::unify(context, a, b, infinity)?;
+    let [a_extremes, b_extremes] = operands::unify(context, &a_extremes, &b_extremes, infinity)?;
     let dtype = a.matrix.dtype();
-    if with_number!(dtype, T => sums_fit::<T>(context.isa(), &a.matrix, &b.matrix, semiring)) {
+    if with_number!(dtype, T => sums_fit::<T>(&a_extremes.matrix, &b_extremes.matrix, semiring)) {
         return Ok([a.matrix, b.matrix]);
     }
 
@@ -47,10 +51,12 @@ pub(crate) fn prepare(context: &Context<'_>, a: &Operand, b: &Operand, semiring:
         }
     };
     context.note(format!("a sum may not fit {dtype}, so the result is {wider}"));
-    Ok([a.widened(context, wider, infinity)?.matrix, b.widened(context, wider, infinity)?.matrix])
+    let widened = |operand| operands::widened(context, operand, wider, infinity);
+    Ok([widened(&a)?.matrix, widened(&b)?.matrix])
 }
 
-fn sums_fit<T: Number>(isa: Isa, a: &Matrix, b: &Matrix, semiring: Semiring) -> bool {
+/// `a` and `b` hold the least and the greatest entry of each operand.
+fn sums_fit<T: Number>(a: &Matrix, b: &Matrix, semiring: Semiring) -> bool {
     let no_path = semiring.no_path::<T>();
     let fits = |a: T, b: T| {
         let sum = a.plus(b);
@@ -61,9 +67,7 @@ fn sums_fit<T: Number>(isa: Isa, a: &Matrix, b: &Matrix, semiring: Semiring) -> 
         };
         is_in_range && sum != no_path
     };
-    let (least_a, greatest_a) = ValueStats::of(isa, a.view::<T>(), no_path).bounds();
-    let (least_b, greatest_b) = ValueStats::of(isa, b.view::<T>(), no_path).bounds();
-    fits(least_a, least_b) && fits(greatest_a, greatest_b)
+    a.slice().iter().zip(b.slice()).all(|(&a, &b)| fits(a, b))
 }
 
 /// What a tile of this type needs.
@@ -94,7 +98,7 @@ pub(crate) fn multiply(
         (place, work)
     });
     context.expect(tiling.len());
-    context.run(tasks, |place, Product { values, witnesses }| sink(ResultTile { place, values, witnesses }))
+    sink.run(context, tasks)
 }
 
 /// Computes one tile.
@@ -106,19 +110,12 @@ pub(crate) struct TropicalTile {
     pub slab: usize,
 }
 
-/// The values of a tile, and their witnesses if those were asked for.
-pub(crate) struct Product {
-    pub values: Matrix,
-    pub witnesses: Option<Matrix>,
-}
-payload!(Product { values, witnesses });
-
 impl Task for TropicalTile {
     const NAME: &'static str = "tropical-tile";
     type Input = Factors;
-    type Output = Product;
+    type Output = TileValues;
 
-    fn run(&self, resources: &Resources, Factors { a, b }: Factors) -> Result<Product> {
+    fn run(&self, resources: &Resources, Factors { a, b }: Factors) -> Result<TileValues> {
         Ok(with_number!(a.dtype(), S => self.multiply::<S>(resources.isa(), a.view(), b.view(), None)))
     }
 }
@@ -131,7 +128,7 @@ impl TropicalTile {
         a: ArrayView2<'_, S>,
         b: ArrayView2<'_, S>,
         earlier: Option<ArrayView2<'_, S>>,
-    ) -> Product {
+    ) -> TileValues {
         let no_path = self.semiring.no_path::<S>();
         let shape = (a.nrows(), b.ncols());
         let mut values = match earlier {
@@ -160,7 +157,7 @@ impl TropicalTile {
                 tropical::offer(isa, a, b, (values.view_mut(), improve), witnesses);
             });
         }
-        Product { values: values.into(), witnesses: witnesses.map(Matrix::from) }
+        TileValues { values: values.into(), witnesses: witnesses.map(Matrix::from) }
     }
 }
 

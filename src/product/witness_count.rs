@@ -7,11 +7,12 @@ use trigon_kernels::Grid;
 use trigon_kernels::count::Counting;
 
 use super::tiling::{Shape, TileRequirements, Tiling};
-use super::{ResultTile, Sink, strassen};
+use super::{Sink, strassen};
 use crate::data::matrix::Bits;
 use crate::data::method::{Candidate, Cost};
 use crate::data::parallel::spans;
-use crate::data::{Matrix, Method, Resources, Result};
+use crate::data::{Method, Resources, Result};
+use crate::load::save::TileValues;
 use crate::runtime::{Context, Task, Work, payload};
 
 const METHODS: [Candidate; 2] =
@@ -39,7 +40,7 @@ pub(crate) fn multiply(context: &Context<'_>, [a, b]: [&Bits; 2], method: Method
         (place, Work::new(task, vectors, tiling.memory))
     });
     context.expect(tiling.len());
-    context.run(tasks, |place, counts| sink(ResultTile::new(place, counts)))
+    sink.run(context, tasks)
 }
 
 /// Counts one tile.
@@ -59,9 +60,9 @@ payload!(Vectors { rows, columns });
 impl Task for CountTile {
     const NAME: &'static str = "count-tile";
     type Input = Vectors;
-    type Output = Matrix;
+    type Output = TileValues;
 
-    fn run(&self, resources: &Resources, Vectors { rows, columns }: Vectors) -> Result<Matrix> {
+    fn run(&self, resources: &Resources, Vectors { rows, columns }: Vectors) -> Result<TileValues> {
         let mut counts = Grid::<i32>::zeroed(rows.rows(), columns.rows());
         for steps in spans(0..rows.columns(), self.slab) {
             let rows = rows.window(0..rows.rows(), steps.clone());

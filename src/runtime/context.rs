@@ -9,11 +9,12 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::engine::Engine;
-use super::executor::Plan;
-use super::flat_task::FlatTask;
+use super::executor::{Plan, Site};
+use super::observer::Stage;
 use super::payload::Unpacker;
 use super::stats::Stats;
-use super::task::{Task, Work};
+use super::task::Task;
+use super::work::Work;
 use crate::data::diagnostic::{Diagnostic, Text, option, text, too_large};
 use crate::data::method::Candidate;
 use crate::data::{Error, Method, Resources, Result, words};
@@ -26,6 +27,7 @@ const MAX_WAVE_TASKS_PER_WORKER: usize = 256;
 /// One job's use of an [`Engine`]. It also serves wherever [`Resources`] are needed.
 pub(crate) struct Context<'a> {
     engine: &'a Engine,
+    resources: Resources,
     /// The vertices in a chunk, or the side of a tile, if the user chose it.
     pub chunk: Option<usize>,
     seed: u64,
@@ -48,7 +50,7 @@ impl Deref for Context<'_> {
     type Target = Resources;
 
     fn deref(&self) -> &Resources {
-        &self.engine.resources
+        &self.resources
     }
 }
 
@@ -57,6 +59,7 @@ impl<'a> Context<'a> {
     pub fn new(engine: &'a Engine, chunk: Option<usize>, seed: u64) -> Self {
         Self {
             engine,
+            resources: engine.resources_for_job(),
             chunk,
             seed,
             started: Instant::now(),
@@ -64,6 +67,11 @@ impl<'a> Context<'a> {
             tasks_done: AtomicU64::new(0),
             tasks_known: AtomicU64::new(0),
         }
+    }
+
+    /// Where the tasks run.
+    pub fn site(&self) -> Site {
+        self.engine.executor.site()
     }
 
     /// What to cut the work for.
@@ -118,14 +126,19 @@ impl Context<'_> {
         self.run_until(tasks, |label, output| merge(label, output).map(ControlFlow::Continue))
     }
 
-    /// Runs one task.
-    pub fn run_one<T: Task>(&self, work: Work<T>) -> Result<T::Output> {
-        let mut result = None;
-        self.run([((), work)], |(), output| {
-            result = Some(output);
+    /// Runs the tasks, and lists their outputs.
+    pub fn run_all<T: Task>(&self, tasks: impl IntoIterator<Item = Work<T>, IntoIter: Send>) -> Result<Vec<T::Output>> {
+        let mut outputs = Vec::new();
+        self.run(tasks.into_iter().map(|work| ((), work)), |(), output| {
+            outputs.push(output);
             Ok(())
         })?;
-        Ok(result.expect("every task is merged"))
+        Ok(outputs)
+    }
+
+    /// Runs one task.
+    pub fn run_one<T: Task>(&self, work: Work<T>) -> Result<T::Output> {
+        Ok(self.run_all([work])?.remove(0))
     }
 
     /// As [`Self::run`], until `merge` has seen enough.
@@ -138,8 +151,7 @@ impl Context<'_> {
     }
 
     /// As [`Self::run_until`], for tasks that read earlier tasks' outputs. While the next task waits for one, `tasks`
-    /// gives `None`, and is asked again after a merge. If an output was kept on a worker that is gone, the run fails
-    /// with [`Error::Lost`].
+    /// gives `None`, and is asked again after a merge.
     pub fn run_dependent<T: Task, L: Send>(
         &self,
         tasks: impl Iterator<Item = (L, Work<T>)> + Send,
@@ -152,7 +164,7 @@ impl Context<'_> {
         let (issued, labels) = std::sync::mpsc::channel();
         let mut flat_tasks = tasks.map(move |(label, work)| {
             let _ = issued.send(label); // The receiver outlives the run.
-            FlatTask::from(work)
+            work.flat
         });
         self.engine.executor.run(&mut flat_tasks, &mut move |blocks| {
             self.check_cancelled()?;
@@ -249,18 +261,24 @@ impl Context<'_> {
 
     /// Counts the time of `work` as reading.
     pub fn reading<R>(&self, work: impl FnOnce() -> R) -> R {
-        let start = Instant::now();
-        let result = work();
-        self.stats().seconds.read += start.elapsed().as_secs_f64();
+        let (result, seconds) = self.in_stage(Stage::Loading, work);
+        self.stats().seconds.read += seconds;
         result
     }
 
     /// Counts the time of `work` as writing.
     pub fn writing<R>(&self, work: impl FnOnce() -> R) -> R {
-        let start = Instant::now();
-        let result = work();
-        self.stats().seconds.write += start.elapsed().as_secs_f64();
+        let (result, seconds) = self.in_stage(Stage::Writing, work);
+        self.stats().seconds.write += seconds;
         result
+    }
+
+    fn in_stage<R>(&self, stage: Stage, work: impl FnOnce() -> R) -> (R, f64) {
+        let start = Instant::now();
+        self.engine.observer.stage(stage);
+        let result = work();
+        self.engine.observer.stage(Stage::Computing);
+        (result, start.elapsed().as_secs_f64())
     }
 
     /// How the job was done. All time that was neither reading nor writing counts as computing.

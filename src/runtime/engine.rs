@@ -13,6 +13,7 @@ use super::observer::{NoObserver, Observer};
 use crate::data::diagnostic::{bad_option, option, text};
 use crate::data::memory::Memory;
 use crate::data::options::options;
+use crate::data::store::{Ledger, Roots, Store};
 use crate::data::{Error, Resources, Result, words};
 
 /// Below this, not even the smallest tiles and the threads' buffers fit.
@@ -42,6 +43,8 @@ pub struct Engine {
     pub(crate) resources: Resources,
     pub(super) observer: Arc<dyn Observer>,
     pub(super) executor: Arc<dyn Executor>,
+    /// Absent unless the engine is one job's, whose ledger outlives the process.
+    ledger: Option<Arc<Ledger>>,
 }
 
 impl Engine {
@@ -60,6 +63,7 @@ impl Engine {
             observer: Arc::new(NoObserver),
             executor: Arc::new(LocalExecutor(resources.clone())),
             resources,
+            ledger: None,
         })
     }
 
@@ -89,6 +93,31 @@ impl Engine {
     #[doc(hidden)]
     pub fn delegating_to(&self, executor: Arc<dyn Executor>) -> Result<Self> {
         Ok(Self { executor, pool: start_threads(self.threads())?, ..self.clone() })
+    }
+
+    /// The same engine, opening no URL outside `roots`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn confined_to(&self, roots: Roots) -> Self {
+        let ledger = Ledger::in_memory(Store::within(roots));
+        Self { resources: self.resources.with_ledger(Arc::new(ledger)), ..self.clone() }
+    }
+
+    /// The same engine, for the one job that has this ledger.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn keeping(self, ledger: Ledger) -> Self {
+        Self { ledger: Some(Arc::new(ledger)), ..self }
+    }
+
+    pub(crate) fn resources_for_job(&self) -> Resources {
+        let new_ledger = || Arc::new(Ledger::in_memory(self.store().clone()));
+        self.resources.with_ledger(self.ledger.clone().unwrap_or_else(new_ledger))
+    }
+
+    #[doc(hidden)]
+    pub fn store(&self) -> &Store {
+        self.resources.store()
     }
 
     #[doc(hidden)]

@@ -2,60 +2,68 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::block::Block;
-use super::payload::{Packer, Unpacker};
-use super::task::{Task, Work};
+use super::payload::{Block, Packer, Unpacker};
+use super::task::Task;
 use crate::data::{Error, Matrix, Resources, Result};
 
 /// A unit of work of any kind.
 pub struct FlatTask {
-    task: Box<dyn AnyTask>,
+    /// Each takes the output of the one before it.
+    steps: Vec<Box<dyn AnyTask>>,
     input_header: Vec<u8>,
     /// The matrices that it reads.
-    pub inputs: Vec<Block>,
+    pub inputs: Vec<Matrix>,
     /// About how much heap it needs besides its inputs.
     pub memory: usize,
-    /// Whether its outputs should stay where they are made.
-    pub keeps_outputs: bool,
+    /// Whether even the outputs that could stay on a worker are wanted back.
+    pub returns_all: bool,
 }
 
 /// All of a task but its blocks.
 #[derive(Serialize, Deserialize)]
 struct Recipe<'a> {
-    kind: &'a str,
-    parameters: &'a [u8],
+    /// The kind and the parameters of each.
+    steps: Vec<(&'a str, &'a [u8])>,
     input_header: &'a [u8],
 }
 
 impl FlatTask {
+    pub(super) fn new<T: Task>(task: T, input: T::Input, memory: usize) -> Self {
+        let (input_header, inputs) = Packer::of(input).into_input();
+        Self { steps: vec![Box::new(task)], input_header, inputs, memory, returns_all: false }
+    }
+
+    pub(super) fn add_step(&mut self, task: impl Task) {
+        self.steps.push(Box::new(task));
+    }
+
     /// What kind of task this is.
     pub fn name(&self) -> &'static str {
-        self.task.name()
+        self.steps[0].name()
+    }
+
+    /// The kind of each of its steps.
+    pub fn step_names(&self) -> impl Iterator<Item = &'static str> {
+        self.steps.iter().map(|step| step.name())
     }
 
     /// The bytes from which a worker that speaks the same protocol makes the task again.
     pub fn recipe(&self) -> Vec<u8> {
-        let recipe =
-            Recipe { kind: self.name(), parameters: &self.task.parameters(), input_header: &self.input_header };
+        let parameters: Vec<Vec<u8>> = self.steps.iter().map(|step| step.parameters()).collect();
+        let steps = self.steps.iter().zip(&parameters).map(|(step, parameters)| (step.name(), &parameters[..]));
+        let recipe = Recipe { steps: steps.collect(), input_header: &self.input_header };
         postcard::to_stdvec(&recipe).expect("a recipe can be encoded")
     }
 
     /// Runs the task in this process.
-    pub(super) fn run(self, resources: &Resources) -> Result<Vec<Matrix>> {
-        self.task.run_flat(resources, self.input_header, self.inputs)
-    }
-}
-
-impl<T: Task> From<Work<T>> for FlatTask {
-    fn from(work: Work<T>) -> Self {
-        let Packer { header, blocks } = Packer::of(work.input);
-        Self {
-            task: Box::new(work.task),
-            input_header: header,
-            inputs: blocks,
-            memory: work.memory,
-            keeps_outputs: work.keeps_outputs,
+    pub(super) fn run(self, resources: &Resources) -> Result<Vec<Block>> {
+        let (first, later) = self.steps.split_first().expect("a task has a step");
+        let mut output = first.run_flat(resources, self.input_header, self.inputs)?;
+        for step in later {
+            let (header, inputs) = output.into_input();
+            output = step.run_flat(resources, header, inputs)?;
         }
+        Ok(output.into_output())
     }
 }
 
@@ -72,29 +80,28 @@ impl TaskKind {
     }
 }
 
-/// Does what a recipe says, if it is of one of these `kinds`.
+/// Does what a recipe says, if its steps are of these `kinds`.
 pub(crate) fn perform(
-    mut kinds: impl Iterator<Item = TaskKind>,
+    kinds: impl Iterator<Item = TaskKind> + Clone,
     resources: &Resources,
     recipe: &[u8],
-    inputs: &[Matrix],
-) -> Result<Vec<Matrix>> {
+    inputs: Vec<Matrix>,
+) -> Result<Vec<Block>> {
     let unreadable = |cause| Error::failed("read a task", cause);
     let recipe: Recipe<'_> = postcard::from_bytes(recipe).map_err(unreadable)?;
-    let Some(kind) = kinds.find(|kind| kind.name == recipe.kind) else {
-        return Err(Error::failed("run a task", format!("this release has no kind of task named {:?}", recipe.kind)));
+    let decode = |&(name, parameters): &(&str, &[u8])| match kinds.clone().find(|kind| kind.name == name) {
+        Some(kind) => (kind.decode)(parameters).map_err(unreadable),
+        None => Err(Error::failed("run a task", format!("this release has no kind of task named {name:?}"))),
     };
-
-    let task = (kind.decode)(recipe.parameters).map_err(unreadable)?;
-    let inputs = inputs.iter().cloned().map(Block::Here).collect();
-    task.run_flat(resources, recipe.input_header.to_vec(), inputs)
+    let steps = recipe.steps.iter().map(decode).collect::<Result<_>>()?;
+    FlatTask { steps, input_header: recipe.input_header.to_vec(), inputs, memory: 0, returns_all: false }.run(resources)
 }
 
 /// A [`Task`] with its types erased.
 trait AnyTask: Send {
     fn name(&self) -> &'static str;
     fn parameters(&self) -> Vec<u8>;
-    fn run_flat(&self, resources: &Resources, header: Vec<u8>, blocks: Vec<Block>) -> Result<Vec<Matrix>>;
+    fn run_flat(&self, resources: &Resources, header: Vec<u8>, inputs: Vec<Matrix>) -> Result<Packer>;
 }
 
 impl<T: Task> AnyTask for T {
@@ -106,8 +113,7 @@ impl<T: Task> AnyTask for T {
         postcard::to_stdvec(self).expect("a task's parameters can be encoded")
     }
 
-    fn run_flat(&self, resources: &Resources, header: Vec<u8>, blocks: Vec<Block>) -> Result<Vec<Matrix>> {
-        let output = self.run(resources, Unpacker::input(header, blocks)?)?;
-        Packer::of(output).into_output().iter().map(Block::here).collect()
+    fn run_flat(&self, resources: &Resources, header: Vec<u8>, inputs: Vec<Matrix>) -> Result<Packer> {
+        self.run(resources, Unpacker::input(header, inputs)?).map(Packer::of)
     }
 }

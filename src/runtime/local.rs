@@ -4,10 +4,10 @@ use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 
-use super::block::Block;
-use super::executor::{Executor, Merge, Plan};
+use super::executor::{Executor, Merge, Plan, Site};
 use super::flat_task::FlatTask;
-use crate::data::{Resources, Result};
+use super::payload::Block;
+use crate::data::{Matrix, Resources, Result};
 
 /// Tasks run side by side until they need this much. A larger one keeps every thread busy by itself.
 const BATCH_MEMORY: usize = 4 << 20;
@@ -17,18 +17,21 @@ const MAX_BATCH_TASKS: usize = 64;
 pub(super) struct LocalExecutor(pub Resources);
 
 impl LocalExecutor {
-    fn perform(&self, task: FlatTask) -> Result<Vec<Block>> {
-        let keeps_outputs = task.keeps_outputs;
-        let mut blocks = Vec::new();
-        for output in task.run(&self.0)? {
-            let output = if keeps_outputs { self.0.memory().adopt(output)? } else { output };
-            blocks.push(Block::Here(output));
-        }
-        Ok(blocks)
+    fn perform(&self, task: FlatTask) -> Result<Vec<Matrix>> {
+        let returns_all = task.returns_all;
+        let hand_over = |Block { matrix, is_kept }| match is_kept && !returns_all {
+            true => self.0.memory().adopt(matrix),
+            false => Ok(matrix),
+        };
+        task.run(&self.0)?.into_iter().map(hand_over).collect()
     }
 }
 
 impl Executor for LocalExecutor {
+    fn site(&self) -> Site {
+        Site::ThisProcess
+    }
+
     fn plan(&self) -> Plan {
         Plan { workers: 1, task_memory: self.0.memory().for_task() }
     }
@@ -65,7 +68,7 @@ fn next_batch(tasks: &mut dyn Iterator<Item = FlatTask>) -> Vec<FlatTask> {
     batch
 }
 
-fn merge_in_order(results: Vec<Result<Vec<Block>>>, merge: &mut Merge<'_>) -> Result<ControlFlow<()>> {
+fn merge_in_order(results: Vec<Result<Vec<Matrix>>>, merge: &mut Merge<'_>) -> Result<ControlFlow<()>> {
     for outputs in results {
         if merge(outputs?)?.is_break() {
             return Ok(ControlFlow::Break(()));

@@ -2,6 +2,19 @@
 
 use crate::data::diagnostic::{Diagnostic, spell_flag};
 
+/// What a job is busy with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Stage {
+    /// Reading the inputs, and building the graph.
+    Loading,
+    /// Answering.
+    Computing,
+    /// Finishing the outputs.
+    Writing,
+}
+
 /// Hears how a job goes, and can stop it.
 pub trait Observer: Send + Sync {
     /// How an input was understood.
@@ -14,6 +27,9 @@ pub trait Observer: Send + Sync {
 
     /// A warning as text, with options spelled as command-line flags.
     fn warn(&self, _text: &str) {}
+
+    /// The job has turned to this. It may come back to an earlier stage.
+    fn stage(&self, _stage: Stage) {}
 
     /// How many tasks are done, out of those known so far.
     fn progress(&self, _done: u64, _total: u64) {}

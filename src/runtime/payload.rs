@@ -7,8 +7,7 @@ use std::collections::VecDeque;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::block::Block;
-use crate::data::graph::Csr;
+use crate::data::graph::{Csr, Halves, PackedNames};
 use crate::data::matrix::Bits;
 use crate::data::{Error, Matrix, Result};
 
@@ -39,11 +38,23 @@ macro_rules! payload {
 }
 pub(crate) use payload;
 
+/// Marks a part of a task's output that stays on its worker, for later tasks to read. The driver gets matrices whose
+/// entries it can't see. If the worker goes, the executor runs the task again.
+pub(crate) struct Kept<P>(pub P);
+
+/// One matrix of a task's output.
+pub struct Block {
+    /// Its entries.
+    pub matrix: Matrix,
+    /// Whether it may stay where it was made.
+    pub is_kept: bool,
+}
+
 /// A payload that is being flattened.
 #[derive(Default)]
 pub(crate) struct Packer {
-    pub(super) header: Vec<u8>,
-    pub(super) blocks: Vec<Block>,
+    header: Vec<u8>,
+    blocks: Vec<Block>,
 }
 
 impl Packer {
@@ -53,10 +64,15 @@ impl Packer {
         packer
     }
 
+    /// The header and the blocks of an input.
+    pub(super) fn into_input(self) -> (Vec<u8>, Vec<Matrix>) {
+        (self.header, self.blocks.into_iter().map(|block| block.matrix).collect())
+    }
+
     /// The blocks of an output, with the header as one more unless it is empty.
     pub(super) fn into_output(mut self) -> Vec<Block> {
         if !self.header.is_empty() {
-            self.blocks.push(Matrix::list(self.header).into());
+            self.blocks.push(Block { matrix: Matrix::list(self.header), is_kept: false });
         }
         self.blocks
     }
@@ -67,26 +83,26 @@ pub(crate) struct Unpacker {
     /// An output's header is the last of its blocks, and is looked for only when a value is.
     header: Option<Matrix>,
     bytes_read: usize,
-    blocks: VecDeque<Block>,
+    blocks: VecDeque<Matrix>,
 }
 
 impl Unpacker {
-    pub(super) fn input<P: Payload>(header: Vec<u8>, blocks: Vec<Block>) -> Result<P> {
+    pub(super) fn input<P: Payload>(header: Vec<u8>, blocks: Vec<Matrix>) -> Result<P> {
         P::unpack(&mut Self { header: Some(Matrix::list(header)), bytes_read: 0, blocks: blocks.into() })
     }
 
-    pub(super) fn output<P: Payload>(blocks: Vec<Block>) -> Result<P> {
+    pub(super) fn output<P: Payload>(blocks: Vec<Matrix>) -> Result<P> {
         P::unpack(&mut Self { header: None, bytes_read: 0, blocks: blocks.into() })
     }
 
-    fn next_block(&mut self) -> Result<Block> {
+    fn next_block(&mut self) -> Result<Matrix> {
         self.blocks.pop_front().ok_or_else(|| malformed("a block is missing"))
     }
 
     fn next_value<V: Value>(&mut self) -> Result<V> {
         if self.header.is_none() {
             let last = self.blocks.pop_back().ok_or_else(|| malformed("the header is missing"))?;
-            self.header = Some(last.here()?);
+            self.header = Some(last);
         }
         let header = self.header.as_ref().and_then(Matrix::contiguous_bytes).unwrap_or_default();
         let (value, unread) = postcard::take_from_bytes(&header[self.bytes_read..]).map_err(malformed)?;
@@ -99,6 +115,7 @@ fn malformed(cause: impl std::fmt::Display) -> Error {
     Error::failed("read a task's data", cause)
 }
 
+impl Value for () {}
 impl Value for bool {}
 impl Value for i64 {}
 impl Value for u64 {}
@@ -116,9 +133,9 @@ impl<V: Value> Payload for V {
     }
 }
 
-impl Payload for Block {
+impl Payload for Matrix {
     fn pack(self, packer: &mut Packer) {
-        packer.blocks.push(self);
+        packer.blocks.push(Block { matrix: self, is_kept: false });
     }
 
     fn unpack(unpacker: &mut Unpacker) -> Result<Self> {
@@ -126,15 +143,46 @@ impl Payload for Block {
     }
 }
 
-impl Payload for Matrix {
+impl<P: Payload> Payload for Kept<P> {
     fn pack(self, packer: &mut Packer) {
-        Block::Here(self).pack(packer);
+        let first = packer.blocks.len();
+        self.0.pack(packer);
+        for block in &mut packer.blocks[first..] {
+            block.is_kept = true;
+        }
     }
 
     fn unpack(unpacker: &mut Unpacker) -> Result<Self> {
-        unpacker.next_block()?.here()
+        P::unpack(unpacker).map(Self)
     }
 }
+
+/// A list of payloads. A `Vec` is a list of values.
+impl<P: Payload> Payload for Box<[P]> {
+    fn pack(self, packer: &mut Packer) {
+        self.len().pack(packer);
+        for payload in self {
+            payload.pack(packer);
+        }
+    }
+
+    fn unpack(unpacker: &mut Unpacker) -> Result<Self> {
+        (0..usize::unpack(unpacker)?).map(|_| P::unpack(unpacker)).collect()
+    }
+}
+
+impl<P: Payload> Payload for Halves<P> {
+    fn pack(self, packer: &mut Packer) {
+        self.down.pack(packer);
+        self.up.pack(packer);
+    }
+
+    fn unpack(unpacker: &mut Unpacker) -> Result<Self> {
+        Ok(Self { down: P::unpack(unpacker)?, up: Option::unpack(unpacker)? })
+    }
+}
+
+payload!(PackedNames { numbers, text });
 
 impl Payload for Bits {
     fn pack(self, packer: &mut Packer) {
@@ -204,9 +252,22 @@ mod tests {
 
     #[test]
     fn every_field_comes_back_under_its_name() {
-        let Packer { header, blocks } = Packer::of(sample());
+        let (header, blocks) = Packer::of(sample()).into_input();
         assert_is_sample(Unpacker::input(header, blocks).unwrap());
-        assert_is_sample(Unpacker::output(Packer::of(sample()).into_output()).unwrap());
+        let outputs = Packer::of(sample()).into_output();
+        assert_is_sample(Unpacker::output(outputs.into_iter().map(|block| block.matrix).collect()).unwrap());
+    }
+
+    #[test]
+    fn only_the_marked_part_of_an_output_is_kept() {
+        struct Mixed {
+            returned: Matrix,
+            kept: Kept<Sample>,
+        }
+        payload!(Mixed { returned, kept });
+
+        let outputs = Packer::of(Mixed { returned: sample().last, kept: Kept(sample()) }).into_output();
+        assert_eq!(outputs.iter().map(|block| block.is_kept).collect::<Vec<_>>(), [false, true, true, false]);
     }
 
     #[test]
@@ -214,14 +275,14 @@ mod tests {
         let matrix = Matrix::list(vec![1i32]);
         let blocks = Packer::of(matrix.clone()).into_output();
         assert_eq!(blocks.len(), 1);
-        assert_eq!(blocks[0].here().unwrap().identity(), matrix.identity());
+        assert_eq!(blocks[0].matrix.identity(), matrix.identity());
     }
 
     #[test]
     fn a_band_of_a_csr_travels_without_a_copy() {
         let offsets = Matrix::list(vec![0u64, 1, 3]);
         let band = Csr { offsets, targets: Matrix::list(vec![1u32, 0, 1]), weights: None }.band(1..2);
-        let Packer { header, blocks } = Packer::of(band.clone());
+        let (header, blocks) = Packer::of(band.clone()).into_input();
         let restored: Csr = Unpacker::input(header, blocks).unwrap();
         assert_eq!(restored.targets.identity(), band.targets.identity());
         assert_eq!(restored.view_from::<i64>(1).targets(1), [0, 1]);
@@ -229,7 +290,7 @@ mod tests {
 
     #[test]
     fn a_missing_block_is_an_error() {
-        let Packer { header, mut blocks } = Packer::of(sample());
+        let (header, mut blocks) = Packer::of(sample()).into_input();
         blocks.pop();
         assert!(matches!(Unpacker::input::<Sample>(header, blocks), Err(Error::Failed(_))));
     }

@@ -6,6 +6,7 @@ use super::edge_table::{EdgeRow, EdgeTable};
 use crate::data::Result;
 use crate::data::graph::WeightedGraph;
 use crate::data::matrix::Bits;
+use crate::product::ResultTile;
 use crate::product::Sink;
 use crate::runtime::{Context, payload};
 
@@ -36,7 +37,7 @@ impl ArcBits {
     ) -> Result<EdgeTable> {
         let mut table = EdgeTable::new(context, graph)?;
         let into = self.into.row_slices();
-        multiply(&mut |tile| {
+        multiply(&mut |tile: ResultTile| {
             for (v, entries) in tile.place.rows.clone().zip(tile.values.row_slices::<i32>()) {
                 for (u, &entry) in tile.place.columns.clone().zip(entries) {
                     if let Some(value) = value_of(entry)

@@ -13,6 +13,7 @@ use super::{czumaj_lingas, dominance, high_low, min_plus, sampling, scan, thresh
 use crate::data::diagnostic::{Text, bad_data, bad_option, option, text};
 use crate::data::method::{Candidate, Cost};
 use crate::data::{Interval, Method, Result, words};
+use crate::load::gather;
 use crate::runtime::Context;
 
 /// On a dense graph, `auto` tries `heavy-light` on at most one edge in this many before it multiplies.
@@ -52,6 +53,10 @@ impl Best<'_> {
 
         context.using(chosen);
         self.require_memory(context, method)?;
+        let takes_bands = matches!(chosen, Method::HeavyLight | Method::Scan) && self.score == Score::Sum;
+        if !takes_bands {
+            gather(context, self.objective.graph)?;
+        }
         self.run_overall(context, chosen, selection)
     }
 
@@ -101,7 +106,7 @@ impl Best<'_> {
     }
 
     fn best_scan(&self, context: &Context<'_>) -> Result<BestScan> {
-        BestScan::new(context, self.objective.oriented_csr(context)?)
+        BestScan::new(context, self.objective)
     }
 }
 
@@ -114,6 +119,7 @@ impl Best<'_> {
         let chosen = context.choose(method, question, &self.methods_through_each_edge())?;
         self.require_memory(context, method)?;
 
+        gather(context, self.objective.graph)?;
         match chosen {
             Method::Witness => {
                 // Asked for by name, it runs as the paper has it.

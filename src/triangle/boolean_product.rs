@@ -31,6 +31,6 @@ pub(crate) fn multiply(context: &Context<'_>, [a, b]: [&Bits; 2], sink: &mut Sin
     context.run(tasks, |tile, found| {
         context.count("detections", found.detections);
         let entries = found.vias.map(context.memory(), |via: i32| u8::from(via >= 0))?;
-        sink(ResultTile::new(tile, entries))
+        sink.put(ResultTile::new(tile, entries))
     })
 }

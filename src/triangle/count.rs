@@ -12,6 +12,7 @@ use super::{heavy_light, high_low, matrix, scan};
 use crate::data::diagnostic::option;
 use crate::data::method::{Candidate, Cost};
 use crate::data::{Method, Result};
+use crate::load::gather;
 
 /// Bins of equal width, from the lightest triangle's weight on.
 pub(crate) struct BinCounts {
@@ -40,10 +41,31 @@ impl RangeQuery<'_> {
         }
     }
 
+    /// Each vertex's number of triangles.
+    pub fn per_vertex(self, method: Method) -> Result<Vec<u64>> {
+        let method = self.choose_counting_method(method, DENSE_FOR_BITS)?;
+        if method == Method::Scan {
+            return scan::count_per_vertex::count(&self.scan()?);
+        }
+        let mut sides = vec![0; self.graph.len()];
+        for row in self.per_edge_by(method)?.sorted() {
+            for end in row.ends {
+                sides[end as usize] += u64::from(row.value);
+            }
+        }
+        // Each of a vertex's triangles has two sides there.
+        Ok(sides.into_iter().map(|sides| sides / 2).collect())
+    }
+
     /// Every edge, with its number of triangles.
     pub fn per_edge(self, method: Method) -> Result<EdgeTable> {
+        self.per_edge_by(self.choose_counting_method(method, DENSE_FOR_BITS)?)
+    }
+
+    fn per_edge_by(self, method: Method) -> Result<EdgeTable> {
         let Self { context, graph, .. } = self;
-        match self.choose_counting_method(method, DENSE_FOR_BITS)? {
+        gather(context, graph)?;
+        match method {
             Method::Matrix => matrix::count_per_edge(context, graph)?.to_table(context, graph),
             Method::HighLow => high_low::count_per_edge(self),
             Method::Dominance => self.count_by_dominance()?.to_table(context, graph),
@@ -67,7 +89,7 @@ impl RangeQuery<'_> {
 
     /// The weight of the best triangle in the range.
     fn best_weight(self, objective: Objective<'_>) -> Result<Option<i64>> {
-        let scan = BestScan::new(self.context, objective.oriented_csr(self.context)?)?;
+        let scan = BestScan::new(self.context, objective)?;
         let selection = Selection::cheapest(1, objective.interval(self.weights()));
         let best = heavy_light::search(self.context, &scan, selection)?;
         Ok(best.first().map(|key| key.cost / objective.factor()))

@@ -45,7 +45,6 @@ impl RangeQuery<'_> {
     }
 
     fn detect_by_scan(self) -> Result<Option<Cycle>> {
-        let csr = self.objective().oriented_csr(self.context)?;
-        BestScan::new(self.context, csr)?.first_within(self.context, self.costs())
+        BestScan::new(self.context, self.objective())?.first_within(self.context, self.costs())
     }
 }

@@ -12,7 +12,6 @@ use super::scan::bands::{BandScan, Marks, ScannedTriangle, with_scan};
 use super::scan::best::{BestScan, BoundedBands, BoundedScan, PromisingSide};
 use super::selection::Selection;
 use super::sides::Sides;
-use crate::data::graph::OrientedCsr;
 use crate::data::matrix::Integer;
 use crate::data::{Resources, Result};
 use crate::runtime::{Context, SharedTopK, Task, TopKHandle, TopKSpec};
@@ -25,10 +24,6 @@ const FIRST_RARITY: usize = 16;
 const GROWTH: usize = 32;
 /// Once more than one edge in this many is heavy, a plain scan is as fast.
 const MIN_RARITY: usize = 4;
-/// The costs that are sampled to choose which edges are heavy. Any choice gives the same answer.
-const MAX_SAMPLE_SIZE: usize = 1 << 15;
-/// A small graph is sampled too, since sorting all its costs would take longer than the search.
-const MIN_SAMPLE_STRIDE: usize = 16;
 
 /// The selected triangles, best first. If the heavy edges don't settle it, the last round is a plain scan.
 pub(super) fn search(context: &Context<'_>, scan: &BestScan, selection: Selection) -> Result<Vec<TriangleKey>> {
@@ -55,7 +50,7 @@ pub(super) fn search_heavy(
     mut selection: Selection,
     rarity: usize,
 ) -> Result<HeavyOutcome> {
-    let sample = CostSample::of(scan.csr());
+    let sample = CostSample::of(scan);
     let mut heavy_edges = FIRST_HEAVY_EDGES.min(sample.edge_count / FIRST_RARITY).max(selection.k.saturating_mul(2));
 
     while let Some(cost) = sample.cost_at_rank(heavy_edges) {
@@ -82,7 +77,7 @@ fn max_cheapest_side(selection: Selection) -> i64 {
     selection.costs.high.div_euclid(3)
 }
 
-/// The costs of evenly spaced edges.
+/// The costs that choose which edges are heavy. Any choice gives the same answer.
 struct CostSample {
     ascending: Vec<i64>,
     /// The edges in the whole graph.
@@ -90,17 +85,10 @@ struct CostSample {
 }
 
 impl CostSample {
-    fn of(csr: &OrientedCsr) -> Self {
-        let edge_count = csr.entries();
-        let min_stride = MIN_SAMPLE_STRIDE.min(edge_count / FIRST_HEAVY_EDGES);
-        let stride = (edge_count / MAX_SAMPLE_SIZE + 1).max(min_stride);
-
-        let mut ascending = Vec::new();
-        for (_, half) in csr.halves.iter() {
-            ascending.extend((0..half.entries()).step_by(stride).map(half.weigher(0)));
-        }
+    fn of(scan: &BestScan) -> Self {
+        let mut ascending = scan.sample.clone();
         ascending.sort_unstable();
-        Self { ascending, edge_count }
+        Self { ascending, edge_count: scan.csr().entries() }
     }
 
     /// About what the edge costs that has `rank` cheaper ones, if the graph has that many.
@@ -239,7 +227,7 @@ mod tests {
 
     fn scan_of(context: &Context<'_>, weight: impl Fn(usize, usize) -> i32) -> BestScan {
         let graph = undirected(context, 40, |u, v| Some(weight(u, v)));
-        BestScan::new(context, Objective { graph: &graph, lightest: true }.oriented_csr(context).unwrap()).unwrap()
+        BestScan::new(context, Objective { graph: &graph, lightest: true }).unwrap()
     }
 
     #[test]

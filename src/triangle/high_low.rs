@@ -29,8 +29,7 @@ use crate::runtime::Context;
 const MIN_CORE_DENSITY: f64 = 0.3;
 
 pub(super) fn best(context: &Context<'_>, objective: Objective<'_>) -> Result<Option<Cycle>> {
-    let csr = objective.oriented_csr(context)?;
-    let core = DenseCore::of(context, objective.graph, &csr)?;
+    let core = DenseCore::of(context, objective.graph, &objective.graph.oriented_csr(context)?)?;
 
     let costs: Vec<i64> = (0..core.len() as u32).map(|rank| objective.of_vertex(core.vertex(rank))).collect();
     let mut finalists = Vec::new();
@@ -38,7 +37,7 @@ pub(super) fn best(context: &Context<'_>, objective: Objective<'_>) -> Result<Op
         finalists.push(core.vertices(ranks));
     }
 
-    let outside = BestScan::new(context, csr)?.outside_core(core.len());
+    let outside = BestScan::new(context, objective)?.outside_core(core.len());
     let selection = Selection::cheapest(1, objective.interval(Interval::ALL));
     finalists.extend(outside.cycles(&outside.search(context, selection)?));
     Ok(objective.best_by_score(Score::Sum, finalists))
@@ -71,14 +70,14 @@ pub(super) fn detect(query: RangeQuery<'_>) -> Result<Option<Cycle>> {
         return Ok(Some(core.vertices(ranks)));
     }
 
-    let outside = BestScan::new(context, query.objective().oriented_csr(context)?)?.outside_core(core.len());
+    let outside = BestScan::new(context, query.objective())?.outside_core(core.len());
     outside.first_within(context, query.costs())
 }
 
 /// The core, and the scan of the triangles that are not in it.
 fn split(query: RangeQuery<'_>) -> Result<(DenseCore, RangeScan<'_>)> {
     let whole = RangeScan::new(query.context, query.objective(), query.range)?;
-    let core = DenseCore::of(query.context, query.graph, &whole.csr)?;
+    let core = DenseCore::of(query.context, query.graph, &whole.whole())?;
     let outside = whole.outside_core(core.len());
     Ok((core, outside))
 }
@@ -98,7 +97,7 @@ impl DenseCore {
 
         let core = WeightedGraph {
             names: Names::from_zero(size),
-            edges: Edges::Dense { bits: arcs_among(context, graph, csr, size)?, weights: None },
+            edges: Edges::Dense { bits: arcs_among(context, graph, csr, size)?, weights: None }.into(),
             edge_count: edge_count_among(csr, size) as u64,
             vertex_weights: None,
             negative_loops: Vec::new(),

@@ -22,6 +22,7 @@ use super::sides::{SideMatrices, Sides};
 use crate::data::graph::{Halves, WeightedGraph};
 use crate::data::matrix::{Integer, Number, ValueStats, with_integer};
 use crate::data::{Interval, Matrix, Resources, Result};
+use crate::product::ResultTile;
 use crate::product::Semiring;
 use crate::product::coding::{Coding, Lane, with_lane};
 use crate::product::tropical::{self, Witnesses};
@@ -48,7 +49,7 @@ pub(super) fn through_each_edge(
     let directed = objective.graph.directed;
     let mut table = EdgeTable::new(context, objective.graph)?;
 
-    tropical::multiply(context, [&costs, &costs], Semiring::MinPlus, Witnesses::Find, &mut |tile| {
+    tropical::multiply(context, [&costs, &costs], Semiring::MinPlus, Witnesses::Find, &mut |tile: ResultTile| {
         let vias = tile.witnesses.as_ref().expect("witnesses were asked for").view::<i32>();
         with_integer!(costs.dtype(), C => {
             let costs = costs.view::<C>();

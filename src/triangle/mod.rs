@@ -4,6 +4,8 @@
 //!
 //! Every method puts the vertices in some order, and calls a triangle's corners u > v > w by their positions in it.
 //! Tasks minimise *costs*, which an [`Objective`] makes from the graph's weights.
+//!
+//! A scan can leave a graph's bands with the workers. For any other method, the question first gathers the edges.
 
 // The questions.
 mod best;
@@ -43,12 +45,14 @@ mod selection;
 mod sides;
 #[cfg(test)]
 mod test_graphs;
+mod weigh;
 
 pub(crate) use best::Best;
 pub(crate) use key::Cycle;
 pub(crate) use objective::Objective;
 pub(crate) use range_query::RangeQuery;
 pub use score::Score;
+pub(crate) use weigh::weights_of;
 
 use crate::runtime::TaskKind;
 
@@ -63,12 +67,16 @@ pub(crate) const TASKS: &[TaskKind] = &[
     TaskKind::of::<scan::best::ScanBest>(),
     TaskKind::of::<scan::best_per_edge::BestPerEdge>(),
     TaskKind::of::<scan::best_score::ScanScores>(),
+    TaskKind::of::<scan::costs::CostBand>(),
     TaskKind::of::<scan::count::CountAll>(),
     TaskKind::of::<scan::count::CountWithin>(),
     TaskKind::of::<scan::count_per_edge::CountPerEdge>(),
     TaskKind::of::<scan::count_per_row::CountPerRow>(),
+    TaskKind::of::<scan::count_per_vertex::CountPerVertex>(),
     TaskKind::of::<scan::histogram::CountPerBin>(),
     TaskKind::of::<scan::list::ListTriangles>(),
+    TaskKind::of::<scan::list_file::SpellPage>(),
     TaskKind::of::<scan::sample::LocateDraws>(),
+    TaskKind::of::<weigh::WeighArcs>(),
     TaskKind::of::<yu::DetectTriangle>(),
 ];

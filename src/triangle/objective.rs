@@ -5,9 +5,9 @@
 
 use super::key::Cycle;
 use super::score::Score;
-use crate::data::graph::{Csr, OrientedCsr, WeightedGraph};
-use crate::data::matrix::{Integer, Number, with_integer};
-use crate::data::{Dtype, Interval, Matrix, Result};
+use crate::data::graph::WeightedGraph;
+use crate::data::matrix::{Integer, with_integer};
+use crate::data::{Interval, Matrix, Result};
 use crate::runtime::Context;
 
 /// A graph, and whether its lightest or its heaviest triangles are the best.
@@ -57,41 +57,6 @@ impl Objective<'_> {
     pub fn best_by_score(self, score: Score, triangles: impl IntoIterator<Item = Cycle>) -> Option<Cycle> {
         let cost = |cycle: &Cycle| score.cost(cycle.map(|vertex| self.vertex_weight(vertex)), self.lightest);
         triangles.into_iter().min_by_key(cost)
-    }
-
-    /// The sparse form, with costs of 32 or 64 bits.
-    pub fn oriented_csr(self, context: &Context<'_>) -> Result<OrientedCsr> {
-        let csr = self.graph.oriented_csr(context)?;
-        let halves = csr.halves.try_map(|half| {
-            let has_wide_weights = half.weights.as_ref().is_some_and(|weights| weights.dtype() != Dtype::I16);
-            if has_wide_weights && self.factor() == 1 {
-                Ok(half.clone())
-            } else if self.graph.dtype == Dtype::I64 {
-                self.with_costs::<i64>(context, half, csr.order())
-            } else {
-                self.with_costs::<i32>(context, half, csr.order())
-            }
-        })?;
-        Ok(OrientedCsr { halves, ..csr })
-    }
-
-    /// One half of the sparse form, whose rows are the vertices in `order`, with costs in place of weights.
-    fn with_costs<C: Integer>(self, context: &Context<'_>, half: &Csr, order: &[u32]) -> Result<Csr> {
-        let factor = self.factor();
-        if let Some(weights) = &half.weights
-            && self.graph.vertex_weights.is_none()
-        {
-            return with_integer!(weights.dtype(), W => {
-                let weights = weights.slice::<W>();
-                half.reweighted(context.memory(), |_, _, entry| C::from_i64(factor * weights[entry].to_i64()))
-            });
-        }
-
-        let edge_weight = half.weigher(self.graph.unweighted());
-        let cost_by_rank: Vec<i64> = order.iter().map(|&vertex| self.of_vertex(vertex)).collect();
-        half.reweighted(context.memory(), |row, target, entry| {
-            C::from_i64(factor * edge_weight(entry) + cost_by_rank[row] + cost_by_rank[target as usize])
-        })
     }
 
     /// The dense form, whose type's largest value is no arc.

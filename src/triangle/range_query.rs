@@ -9,6 +9,7 @@ use crate::data::diagnostic::{Text, option, text};
 use crate::data::graph::WeightedGraph;
 use crate::data::method::{Candidate, Cost};
 use crate::data::{Interval, Method, Result};
+use crate::load::gather;
 use crate::runtime::Context;
 
 /// The triangles that weigh within a range, or all of them.
@@ -49,9 +50,12 @@ impl<'a> RangeQuery<'a> {
             Method::Matrix => matrix::memory(self.graph),
             Method::Dominance => dominance::memory(self.graph),
             Method::Yu => yu::memory(self.graph),
-            _ => return Ok(chosen),
+            _ => 0,
         };
         self.context.require_memory(bytes, asked, Method::Scan)?;
+        if chosen != Method::Scan {
+            gather(self.context, self.graph)?;
+        }
         Ok(chosen)
     }
 

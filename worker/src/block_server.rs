@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status};
-use trigon::{Error, Result};
+use trigon::{Error, Matrix, Result};
 use trigon_proto::access::RequireToken;
 use trigon_proto::transport::{self, TlsIdentity};
 use trigon_proto::v1::blocks_server::{Blocks, BlocksServer};
@@ -46,7 +46,7 @@ pub(crate) async fn start(config: &Config, cache: Arc<Cache>) -> Result<v1::Peer
     tokio::spawn(server.serve_with_incoming(transport::incoming(listener)));
 
     let certificate = identity.map(|identity| identity.certificate).unwrap_or_default();
-    Ok(v1::Peer { address, certificate })
+    Ok(v1::Peer { address, certificate, worker: 0 })
 }
 
 async fn advertised_address(config: &Config, mut bound: SocketAddr) -> String {
@@ -75,23 +75,23 @@ impl Blocks for BlocksService {
     type FetchStream = ReceiverStream<Result<v1::Chunk, Status>>;
 
     async fn fetch(&self, request: Request<v1::BlockName>) -> Result<Response<Self::FetchStream>, Status> {
-        let v1::BlockName { job, hash } = request.into_inner();
+        let v1::BlockName { job, hash, is_stored } = request.into_inner();
         let hash = hash.try_into().map_err(|_| Status::invalid_argument("a block's hash is 32 bytes"))?;
 
         let (sender, receiver) = mpsc::channel(BUFFERED_CHUNKS);
-        tokio::spawn(send_when_present(self.cache.clone(), BlockKey { job, hash }, sender));
+        tokio::spawn(send_when_present(self.cache.clone(), BlockKey { job, hash }, is_stored, sender));
         Ok(Response::new(ReceiverStream::new(receiver)))
     }
 }
 
 /// Waits for a block to be in the cache, and sends it.
-async fn send_when_present(cache: Arc<Cache>, key: BlockKey, sender: ChunkSender) {
+async fn send_when_present(cache: Arc<Cache>, key: BlockKey, is_stored: bool, sender: ChunkSender) {
     let asked = Instant::now();
     let mut last_keepalive = asked;
     while !sender.is_closed() {
         let max_wait = match cache.look_up(&key) {
             Lookup::Present(matrix) => {
-                tokio::task::spawn_blocking(move || blocks::send_chunks(&matrix, &sender, Ok));
+                tokio::task::spawn_blocking(move || send(&matrix, is_stored, &sender));
                 return;
             }
             Lookup::Arriving => MAX_WAIT_IF_ARRIVING,
@@ -108,5 +108,13 @@ async fn send_when_present(cache: Arc<Cache>, key: BlockKey, sender: ChunkSender
         } else {
             tokio::time::sleep(POLL_INTERVAL).await;
         }
+    }
+}
+
+/// It blocks.
+fn send(matrix: &Matrix, is_stored: bool, sender: &ChunkSender) {
+    blocks::send_chunks(matrix, sender, Ok);
+    if is_stored {
+        let _ = sender.blocking_send(Ok(v1::Chunk { data: blocks::hash(matrix).to_vec().into() }));
     }
 }

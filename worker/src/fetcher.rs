@@ -1,4 +1,4 @@
-//! Fetches blocks, from other workers if it can and from the coordinator if it must.
+//! Fetches blocks: from other workers if it can, and else from the coordinator or from the file that they are part of.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use tokio::runtime::Handle;
 use tokio::time::timeout;
 use tonic::{Code, Status, Streaming};
-use trigon::internal::Memory;
+use trigon::internal::{Memory, Store, Window};
 use trigon::{Error, Matrix};
 use trigon_proto::message_of;
 use trigon_proto::transport::{self, Channel, Credentials};
@@ -26,8 +26,8 @@ const MAX_CONNECTIONS: usize = 512;
 pub(crate) enum FetchError {
     /// No source could give it.
     Unavailable(String),
-    /// This worker could not hold it.
-    NoRoom(String),
+    /// This worker could not hold it, or could not read its file.
+    Failed(Error),
 }
 
 pub(crate) struct Fetcher {
@@ -64,15 +64,16 @@ impl Fetcher {
     }
 
     /// Tries each source of a block in turn.
-    pub async fn fetch(&self, job: u64, block: &v1::Block) -> Result<Matrix, FetchError> {
+    pub async fn fetch(&self, job: u64, block: &v1::Block, store: &Store) -> Result<Matrix, FetchError> {
         let mut reason = String::new();
-        for source in self.sources(&block.peers) {
+        let sources = self.sources(&block.peers).into_iter();
+        for source in sources.take_while(|source| source.peer.is_some() || !block.is_stored()) {
             let status = match self.fetch_from(&source, job, block).await {
                 Ok(matrix) => return Ok(matrix),
                 Err(status) => status,
             };
             if status.code() == Code::ResourceExhausted {
-                return Err(FetchError::NoRoom(status.message().to_owned()));
+                return Err(FetchError::Failed(Error::Failed(status.message().to_owned())));
             }
 
             reason = transport::reason(&status);
@@ -84,7 +85,17 @@ impl Fetcher {
                 self.suspect(peer);
             }
         }
+        if block.is_stored() {
+            return self.read_stored(block, store.clone()).await.map_err(FetchError::Failed);
+        }
         Err(FetchError::Unavailable(format!("could not fetch a block: {reason}")))
+    }
+
+    async fn read_stored(&self, block: &v1::Block, store: Store) -> trigon::Result<Matrix> {
+        let window = Window::from_bytes(&block.window)?;
+        let memory = self.memory.clone();
+        let reading = tokio::task::spawn_blocking(move || store.read(&window, &memory));
+        reading.await.map_err(|cause| Error::Failed(cause.to_string()))?
     }
 
     /// The order in which to ask: the peers, then the coordinator, and last the peers that failed lately.
@@ -132,7 +143,7 @@ impl Fetcher {
     async fn fetch_from(&self, source: &Source, job: u64, block: &v1::Block) -> Result<Matrix, Status> {
         let max_silence = source.max_silence;
         let mut client = BlocksClient::new(source.channel.clone());
-        let name = v1::BlockName { job, hash: block.hash.clone() };
+        let name = v1::BlockName { job, hash: block.hash.clone(), is_stored: block.is_stored() };
         let chunks = within(max_silence, client.fetch(name)).await?.into_inner();
 
         let block = block.clone();
@@ -189,7 +200,7 @@ mod tests {
     }
 
     fn order_of_asking(fetcher: &Fetcher, addresses: &[&str]) -> Vec<String> {
-        let peer = |address: &&str| v1::Peer { address: address.to_string(), certificate: String::new() };
+        let peer = |address: &&str| v1::Peer { address: address.to_string(), ..v1::Peer::default() };
         let peers: Vec<_> = addresses.iter().map(peer).collect();
         let name = |source: Source| source.peer.map_or("coordinator".to_owned(), |peer| peer.address);
         fetcher.sources(&peers).into_iter().map(name).collect()

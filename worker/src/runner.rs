@@ -2,13 +2,14 @@
 //!
 //! Many tasks fetch at once, but only one computes. So a task's inputs arrive while the task before it runs.
 
+use std::collections::VecDeque;
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
-use trigon::internal::perform;
+use trigon::internal::{Block, Memory, perform};
 use trigon::{Engine, Error, Matrix};
 use trigon_proto::v1::workers_client::WorkersClient;
 use trigon_proto::v1::{self, delivery, from_worker};
@@ -18,9 +19,14 @@ use crate::cache::{BlockKey, Retention, Slot};
 use crate::fetcher::FetchError;
 use crate::state::WorkerState;
 
+/// A task of a shuffle reads a block from every other task, and each fetch holds a thread at both ends.
+const MAX_FETCHES_PER_TASK: usize = 8;
+
 /// What the tasks of one session share.
 pub(crate) struct TaskRunner {
     state: Arc<WorkerState>,
+    /// Confined to the coordinator's data roots.
+    engine: Engine,
     /// The coordinator's number for this session.
     worker: u64,
     outbox: mpsc::UnboundedSender<v1::FromWorker>,
@@ -44,37 +50,42 @@ struct TaskOutput {
     matrix: Matrix,
 }
 
-/// Why a task has no result.
-struct TaskFailure {
-    reason: String,
-    /// Whether no source had one of its blocks.
-    lacks_input: bool,
-}
+/// Why a task has no result. The caller adds its number.
+struct TaskFailure(Box<v1::Failed>);
 
 impl TaskFailure {
     fn new(reason: impl Display) -> Self {
-        Self { reason: reason.to_string(), lacks_input: false }
+        Self(Box::new(v1::Failed { reason: reason.to_string(), ..v1::Failed::default() }))
     }
-}
 
-impl From<trigon::Error> for TaskFailure {
-    fn from(error: trigon::Error) -> Self {
-        Self::new(message_of(&error))
-    }
-}
-
-impl From<FetchError> for TaskFailure {
-    fn from(error: FetchError) -> Self {
+    fn of_fetch(error: FetchError, block: v1::Block) -> Self {
         match error {
-            FetchError::Unavailable(reason) => Self { reason, lacks_input: true },
-            FetchError::NoRoom(reason) => Self::new(reason),
+            FetchError::Failed(error) => error.into(),
+            FetchError::Unavailable(reason) => {
+                Self(Box::new(v1::Failed { reason, missing: Some(block), ..v1::Failed::default() }))
+            }
         }
     }
 }
 
+impl From<Error> for TaskFailure {
+    fn from(error: Error) -> Self {
+        let mut failure = Self::new(message_of(&error));
+        if let Error::Invalid(diagnostic) = error {
+            failure.0.refusal = serde_json::to_string(&diagnostic).unwrap_or_default();
+        }
+        failure
+    }
+}
+
 impl TaskRunner {
-    pub fn new(state: Arc<WorkerState>, worker: u64, outbox: mpsc::UnboundedSender<v1::FromWorker>) -> Self {
-        Self { state, worker, outbox }
+    pub fn new(
+        state: Arc<WorkerState>,
+        engine: Engine,
+        worker: u64,
+        outbox: mpsc::UnboundedSender<v1::FromWorker>,
+    ) -> Self {
+        Self { state, engine, worker, outbox }
     }
 
     /// Sends a message to the coordinator. A failure needs no handling, since a broken connection ends the session.
@@ -91,25 +102,24 @@ impl TaskRunner {
     /// Runs a task, and tells the coordinator how it went.
     pub async fn run(&self, reserved: ReservedTask) {
         let task = reserved.number();
-        if let Err(TaskFailure { reason, lacks_input }) = self.try_run(reserved).await {
-            self.send(from_worker::Message::Failed(v1::Failed { task, reason, lacks_input }));
+        if let Err(TaskFailure(failure)) = self.try_run(reserved).await {
+            self.send(from_worker::Message::Failed(v1::Failed { task, ..*failure }));
         }
     }
 
     async fn try_run(&self, reserved: ReservedTask) -> Result<(), TaskFailure> {
-        let v1::Assignment { task, job, recipe, inputs, keeps_outputs } = reserved.assignment;
+        let v1::Assignment { task, job, recipe, inputs, returns_all } = reserved.assignment;
         let inputs = self.fetch_inputs(job, inputs, reserved.slots).await?;
-        let mut outputs = self.compute(recipe, inputs, keeps_outputs).await?;
-
+        let outputs = self.compute(recipe, inputs, returns_all).await?;
         let descriptions = outputs.iter().map(|output| output.description.clone()).collect();
         let finished = v1::Finished { task, outputs: descriptions };
 
         // A small output is within its description. A large one must be kept here, or be sent after it.
-        outputs.retain(|output| output.description.name().is_some());
-        if keeps_outputs {
-            self.keep(job, outputs);
-        } else if !outputs.is_empty() {
-            return self.deliver(finished, outputs).await;
+        let large = outputs.into_iter().filter(|output| output.description.name().is_some());
+        let (kept, to_deliver): (Vec<_>, Vec<_>) = large.partition(|output| output.description.is_kept);
+        self.keep(job, kept);
+        if !to_deliver.is_empty() {
+            return self.deliver(finished, to_deliver).await;
         }
         self.send(from_worker::Message::Finished(finished));
         Ok(())
@@ -120,24 +130,33 @@ impl TaskRunner {
         let key = BlockKey { job, hash: block.name()? };
         let reservation = self.state.cache.reserve(key, block.byte_len(), retention);
         for evicted in reservation.evicted {
-            self.send(from_worker::Message::Evicted(v1::BlockName { job: evicted.job, hash: evicted.hash.into() }));
+            self.send(from_worker::Message::Evicted(v1::BlockName {
+                job: evicted.job,
+                hash: evicted.hash.into(),
+                is_stored: false,
+            }));
         }
         Some(reservation.slot)
     }
 
-    /// Fetches all of a task's missing blocks at once, and returns every input's matrix.
+    /// Fetches a task's missing blocks, several at once, and returns every input's matrix.
     async fn fetch_inputs(
         &self,
         job: u64,
         blocks: Vec<v1::Block>,
         slots: Vec<Option<Slot>>,
     ) -> Result<Vec<Matrix>, TaskFailure> {
-        let mut fetches = Vec::new();
+        let mut fetches = VecDeque::new();
         for (block, slot) in blocks.iter().zip(&slots) {
             if let Some(slot) = slot
                 && !slot.initialized()
             {
-                fetches.push(self.spawn_fetch(job, block.clone(), slot.clone()));
+                fetches.push_back(self.spawn_fetch(job, block.clone(), slot.clone()));
+            }
+            if fetches.len() == MAX_FETCHES_PER_TASK
+                && let Some(oldest) = fetches.pop_front()
+            {
+                oldest.await.map_err(TaskFailure::new)??;
             }
         }
         for fetch in fetches {
@@ -155,11 +174,14 @@ impl TaskRunner {
     }
 
     /// The fetch goes on even if its task is revoked, since peers may be waiting for the block.
-    fn spawn_fetch(&self, job: u64, block: v1::Block, slot: Slot) -> JoinHandle<Result<(), FetchError>> {
+    fn spawn_fetch(&self, job: u64, block: v1::Block, slot: Slot) -> JoinHandle<Result<(), TaskFailure>> {
         let state = self.state.clone();
+        let store = self.engine.store().clone();
         tokio::spawn(async move {
-            slot.get_or_try_init(|| state.fetcher.fetch(job, &block)).await?;
-            Ok(())
+            match slot.get_or_try_init(|| state.fetcher.fetch(job, &block, &store)).await {
+                Ok(_) => Ok(()),
+                Err(error) => Err(TaskFailure::of_fetch(error, block)),
+            }
         })
     }
 
@@ -168,23 +190,15 @@ impl TaskRunner {
         &self,
         recipe: Vec<u8>,
         inputs: Vec<Matrix>,
-        keeps_outputs: bool,
+        returns_all: bool,
     ) -> Result<Vec<TaskOutput>, TaskFailure> {
-        let engine = self.state.engine.clone();
+        let engine = self.engine.clone();
         let permit = self.state.compute.clone().acquire_owned().await.map_err(TaskFailure::new)?;
-
         let computing = tokio::task::spawn_blocking(move || -> trigon::Result<_> {
-            let mut matrices = perform_catching_panics(&engine, &recipe, &inputs)?;
-            if keeps_outputs {
-                // These outlast the task, so they move from its half of the memory limit to the cache's.
-                let adopted = matrices.into_iter().map(|matrix| engine.memory().adopt(matrix));
-                matrices = adopted.collect::<trigon::Result<_>>()?;
-            }
-
+            let blocks = perform_catching_panics(&engine, &recipe, inputs)?;
             // The next task may compute while these are hashed.
             drop(permit);
-            let describe = |matrix| TaskOutput { description: v1::Block::of(&matrix, blocks::hash), matrix };
-            Ok(matrices.into_iter().map(describe).collect())
+            blocks.into_iter().map(|block| describe(block, returns_all, engine.memory())).collect()
         });
         Ok(computing.await.map_err(TaskFailure::new)??)
     }
@@ -218,7 +232,15 @@ impl TaskRunner {
     }
 }
 
-fn perform_catching_panics(engine: &Engine, recipe: &[u8], inputs: &[Matrix]) -> trigon::Result<Vec<Matrix>> {
+fn describe(Block { matrix, is_kept }: Block, returns_all: bool, memory: &Memory) -> trigon::Result<TaskOutput> {
+    if returns_all || !is_kept {
+        return Ok(TaskOutput { description: v1::Block::of(&matrix, blocks::hash), matrix });
+    }
+    // It outlasts the task, so it moves from the task's half of the memory limit to the cache's.
+    Ok(TaskOutput { description: v1::Block::kept(&matrix), matrix: memory.adopt(matrix)? })
+}
+
+fn perform_catching_panics(engine: &Engine, recipe: &[u8], inputs: Vec<Matrix>) -> trigon::Result<Vec<Block>> {
     match catch_unwind(AssertUnwindSafe(|| perform(engine, recipe, inputs))) {
         Ok(result) => result,
         Err(_) => Err(Error::Failed("it hit a fault in Trigon itself; the worker's log says where".to_owned())),

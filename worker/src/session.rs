@@ -45,8 +45,11 @@ impl Session {
         };
         let (welcome, inbox) = answer?;
 
+        let roots = v1::DataRoots::parse(welcome.data_roots.as_ref())
+            .map_err(|cause| Status::failed_precondition(cause.to_string()))?;
+        let engine = state.engine.confined_to(roots);
         Ok(Self {
-            runner: Arc::new(TaskRunner::new(state.clone(), welcome.worker, outbox)),
+            runner: Arc::new(TaskRunner::new(state.clone(), engine, welcome.worker, outbox)),
             state,
             inbox,
             heartbeat_interval: Duration::from_millis(welcome.heartbeat_ms.max(1)),

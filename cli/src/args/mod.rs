@@ -8,6 +8,7 @@ mod distances;
 mod generate;
 mod graph;
 mod job;
+mod list_setting;
 #[cfg(test)]
 mod parity;
 mod patterns;

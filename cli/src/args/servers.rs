@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 use serde::{Deserialize, Serialize};
+use trigon::internal::{Url, words};
 use trigon::{Error, Result};
 use trigon_proto::access::Token;
 use trigon_proto::diagnostic::bad_option;
@@ -28,6 +29,10 @@ pub(crate) struct CoordinatorArgs {
     /// The folder for jobs and results, from which a restart resumes [default: a temporary one]
     #[arg(long, value_name = "DIR")]
     pub state: Option<PathBuf>,
+    /// Let jobs read and write the URLs under this file:// or s3:// one; may be repeated [default: none]
+    #[arg(long, value_name = "URL")]
+    #[serde(default, with = "super::list_setting")]
+    data_root: Vec<String>,
     /// Serve the dashboard at / and Prometheus metrics at /metrics
     #[arg(long, value_name = "ADDR")]
     pub http: Option<String>,
@@ -62,6 +67,14 @@ impl CoordinatorArgs {
 
     pub fn keep(&self) -> Result<Duration> {
         Ok(parse("keep", self.keep.as_deref(), parse_duration)?.unwrap_or(DEFAULT_KEEP))
+    }
+
+    pub fn data_roots(&self) -> Result<Vec<String>> {
+        if let Some(root) = self.data_root.iter().find(|root| !Url::is_meant_by(root)) {
+            let problem = format!(": {} is no URL", words::quoted(root));
+            return Err(bad_option("data_root", &problem, "give one such as file:///data/ or s3://bucket/"));
+        }
+        Ok(self.data_root.clone())
     }
 
     pub fn token(&self) -> Result<Option<Token>> {

@@ -37,7 +37,17 @@ fn merge<A: Serialize + DeserializeOwned>(flags: &A, file: Option<&Path>) -> Res
 }
 
 fn read_file(path: &Path) -> Result<config::Map<String, String>, ConfigError> {
-    Config::builder().add_source(File::from(path).format(FileFormat::Toml)).build()?.try_deserialize()
+    let file = Config::builder().add_source(File::from(path).format(FileFormat::Toml)).build()?;
+    let values: config::Map<String, config::Value> = file.try_deserialize()?;
+    values.into_iter().map(|(name, value)| Ok((name, as_text(value)?))).collect()
+}
+
+/// The items of a list are separated by commas.
+fn as_text(value: config::Value) -> Result<String, ConfigError> {
+    match value.clone().try_deserialize::<Vec<String>>() {
+        Ok(items) => Ok(items.join(",")),
+        Err(_) => value.into_string(),
+    }
 }
 
 /// The field that a name in the file sets. One file may serve both commands, so a setting of either is known.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use trigon::internal::words;
+use trigon::internal::{Roots, Url, words};
 use trigon::{Error, Input, Job, Output, Result};
 use trigon_proto::spec::{FileResolver, Slot};
 use trigon_proto::v1;
@@ -10,7 +10,7 @@ use trigon_proto::v1;
 #[derive(Default)]
 pub(crate) struct LocalSpec {
     pub message: v1::JobSpec,
-    /// Where each of the message's files is.
+    /// Where each of the message's files is, unless it has a URL.
     pub paths: Vec<PathBuf>,
 }
 
@@ -22,6 +22,9 @@ impl LocalSpec {
             return Err(Error::BadInput(message.to_owned()));
         }
 
+        if let Some(url) = as_url(path) {
+            return Ok(v1::Input { files: vec![self.add(v1::File { url, ..v1::File::default() }, PathBuf::new())] });
+        }
         let parts = if path.is_dir() { Input::parts_of(path)? } else { vec![path.to_owned()] };
         if parts.is_empty() {
             let folder = words::printable(&path.to_string_lossy());
@@ -37,17 +40,22 @@ impl LocalSpec {
         Ok(())
     }
 
-    /// Returns the file's position in the list. Its size is filled in only if it is uploaded.
+    /// Its size is filled in only if it is uploaded.
     fn add_file(&mut self, path: PathBuf) -> u32 {
-        let position = self.paths.len() as u32;
         let name = if is_stdin(&path) { "stdin".to_owned() } else { path.display().to_string() };
-        self.message.files.push(v1::File { name, size: 0 });
+        self.add(v1::File { name, ..v1::File::default() }, path)
+    }
+
+    /// Returns the file's position in the list.
+    fn add(&mut self, file: v1::File, path: PathBuf) -> u32 {
+        self.message.files.push(file);
         self.paths.push(path);
-        position
+        self.paths.len() as u32 - 1
     }
 
     /// The job that reads and writes the files where they are.
     pub fn to_local_job(&self) -> Result<Job> {
+        self.message.check_urls(&Roots::Anywhere)?;
         self.message.to_job(self)
     }
 }
@@ -63,7 +71,14 @@ impl FileResolver for LocalSpec {
 }
 
 pub(super) fn output(path: &Path) -> v1::Output {
-    v1::Output { name: path.display().to_string() }
+    match as_url(path) {
+        Some(url) => v1::Output { name: String::new(), url },
+        None => v1::Output { name: path.display().to_string(), url: String::new() },
+    }
+}
+
+fn as_url(argument: &Path) -> Option<String> {
+    argument.to_str().filter(|text| Url::is_meant_by(text)).map(str::to_owned)
 }
 
 pub(crate) fn is_stdin(path: &Path) -> bool {

@@ -43,7 +43,7 @@ async fn detach(connection: &Connection, address: &str, mut spec: LocalSpec) -> 
         && let Some(problem) = &spec.message.problem
         && let Some(name) = default_output(problem)
     {
-        spec.message.output = Some(v1::Output { name: name.to_owned() });
+        spec.message.output = Some(v1::Output { name: name.to_owned(), url: String::new() });
     }
 
     let id = submit(connection, spec).await?;

@@ -32,6 +32,7 @@ impl Destinations {
     pub fn check_writable(&self) -> Result<()> {
         for slot in Slot::ALL {
             if let Some(path) = self.path(slot) {
+                refuse_folder(path)?;
                 PendingFile::create(path)?;
             }
         }
@@ -50,6 +51,9 @@ impl Destinations {
             (None, None) => Ok(None),
             // The rest of the name is another machine's path, which must not steer where this one writes.
             (None, Some(submitted)) => Ok(submitted.file_name().map(|name| self.folder().join(name))),
+            (Some(given), None) if !status.written.is_empty() => {
+                Err(Error::BadInput(format!("job {job} wrote its output where it lies; leave out {}", given.display())))
+            }
             (Some(given), None) => {
                 Err(Error::BadInput(format!("job {job} wrote no such output; leave out {}", given.display())))
             }
@@ -64,6 +68,17 @@ impl Destinations {
     fn folder(&self) -> &Path {
         self.main.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
     }
+}
+
+fn refuse_folder(path: &Path) -> Result<()> {
+    if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
+        let cure = "name a file, or give the folder as a file:// or s3:// URL";
+        return Err(Error::BadInput(format!(
+            "{}: a folder can't be downloaded from a cluster; {cure}",
+            path.display()
+        )));
+    }
+    Ok(())
 }
 
 fn extension(path: &Path) -> String {

@@ -80,6 +80,7 @@ fn job_json(status: &v1::JobStatus) -> Value {
     json!({
         "job": status.job,
         "state": status.state().word(),
+        "stage": if status.stage.is_empty() { None } else { Some(&status.stage) },
         "title": status.title,
         "tasks_done": status.tasks_done,
         "tasks_total": status.tasks_total,
@@ -101,7 +102,7 @@ fn jobs_table(jobs: &[v1::JobStatus]) -> String {
 fn job_row(status: &v1::JobStatus) -> Vec<String> {
     vec![
         status.job.clone(),
-        if status.waiting.is_empty() { status.state().word() } else { status.waiting.clone() },
+        if status.waiting.is_empty() { status.activity() } else { status.waiting.clone() },
         format!("{} of {}", words::grouped(status.tasks_done), words::grouped(status.tasks_total)),
         timestamp(status.submitted_ms).unwrap_or_default(),
         words::printable(&status.title),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use trigon::internal::Site;
 use trigon::{Engine, Error, Job, Result};
 use trigon_coordinator::{Config, Coordinator, Expected, Outcome, scheduler};
 use trigon_proto::access::Token;
@@ -13,6 +14,9 @@ use super::worker_group::WorkerGroup;
 use crate::args::{DEFAULT_LEASE, JobArgs};
 use crate::console::Console;
 use crate::signals;
+
+/// How long a stopped job's driver may take to discard what workers have written.
+const MAX_WAIT_FOR_CLEAN_UP: Duration = Duration::from_secs(5);
 
 /// Where to start workers, and how many.
 #[derive(Clone, Copy)]
@@ -40,8 +44,8 @@ impl Request {
 
     fn expected(self) -> Expected {
         match self {
-            Self::Local(workers) => Expected { workers, are_prompt: true },
-            Self::Slurm(workers) => Expected { workers, are_prompt: false },
+            Self::Local(workers) => Expected { workers, site: Site::ThisMachine },
+            Self::Slurm(workers) => Expected { workers, site: Site::NearMachines },
         }
     }
 }
@@ -97,15 +101,20 @@ async fn supervise(
     stop: impl Future<Output = ()>,
     console: &Console,
 ) -> Result<Outcome> {
-    let outcome = tokio::select! {
+    tokio::pin!(work);
+    let ended_early = tokio::select! {
         biased;
-        () = stop => Err(Error::Cancelled),
-        outcome = work => outcome,
-        reason = workers.all_ended() => Err(reason),
+        () = stop => Error::Cancelled,
+        outcome = &mut work => {
+            console.cancel();
+            workers.stop().await;
+            return outcome;
+        }
+        reason = workers.all_ended() => reason,
     };
-
     // The driver stops first, or it would report that it waits for the workers that are being stopped.
     console.cancel();
     workers.stop().await;
-    outcome
+    let _ = tokio::time::timeout(MAX_WAIT_FOR_CLEAN_UP, work).await;
+    Err(ended_early)
 }

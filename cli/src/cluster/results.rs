@@ -48,6 +48,9 @@ fn show_message(message: &v1::Message, console: &Console) {
 fn show_progress(status: &v1::JobStatus, console: &Console) {
     let reason = if status.state() == JobState::Queued { "waiting for other jobs to end" } else { &status.waiting };
     console.waiting(Some(reason));
+    if let Ok(stage) = status.stage.parse() {
+        console.stage(stage);
+    }
     console.progress(status.tasks_done, status.tasks_total);
 }
 
@@ -76,6 +79,9 @@ pub(super) async fn download_outputs(
     for (file, path) in downloaded {
         file.commit()?;
         console.say(&format!("wrote {}", path.display()));
+    }
+    for url in &status.written {
+        console.say(&format!("wrote {}", words::printable(url)));
     }
     for path in stale_labels {
         // An earlier output's labels would be taken for this one's. Most often there are none.

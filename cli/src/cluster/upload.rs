@@ -17,7 +17,7 @@ use crate::args::{LocalSpec, is_stdin};
 pub(super) async fn submit(connection: &Connection, spec: LocalSpec) -> Result<String> {
     let LocalSpec { mut message, paths } = spec;
     let mut uploads = Vec::new();
-    for (file, path) in message.files.iter_mut().zip(&paths) {
+    for (file, path) in message.files.iter_mut().zip(&paths).filter(|(file, _)| file.url.is_empty()) {
         let upload = Upload::prepare(path).map_err(|cause| {
             Error::BadInput(format!("{}: can't read this file ({}); check the path", file.name, cause.kind()))
         })?;

@@ -4,11 +4,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::{Duration, Instant};
 
+use prost::Message;
 use trigon::Matrix;
 use trigon_proto::v1::{self, to_worker};
 
 use super::fault_log::LoggedFault;
-use super::job_link::{JobLink, Reply};
+use super::job_link::{JobLink, Reply, Traffic};
 use super::state::{DispatcherState, Totals};
 use super::worker_link::WorkerLink;
 use crate::block::DescribedBlock;
@@ -22,35 +23,30 @@ const MAX_HEARTBEAT_INTERVAL: Duration = Duration::from_secs(2);
 
 pub(crate) struct Dispatcher {
     settings: Settings,
+    /// Absent if workers may open any URL.
+    data_roots: Option<v1::DataRoots>,
     state: Mutex<DispatcherState>,
     /// The bytes of blocks sent to workers, for all jobs.
     bytes_sent: Arc<AtomicU64>,
 }
 
-/// Where a task's large outputs go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum OutputPlace {
-    Worker,
-    Coordinator,
-}
-
 /// A block that a worker has asked for.
 pub(crate) struct OutgoingBlock {
     pub matrix: Matrix,
-    job_bytes_sent: Arc<AtomicU64>,
+    job_traffic: Arc<Traffic>,
     all_bytes_sent: Arc<AtomicU64>,
 }
 
 impl OutgoingBlock {
     pub fn record_sent(&self, bytes: usize) {
-        self.job_bytes_sent.fetch_add(bytes as u64, Ordering::Relaxed);
+        self.job_traffic.sent.fetch_add(bytes as u64, Ordering::Relaxed);
         self.all_bytes_sent.fetch_add(bytes as u64, Ordering::Relaxed);
     }
 }
 
 impl Dispatcher {
-    pub fn new(settings: Settings) -> Self {
-        Self { settings, state: Mutex::new(DispatcherState::new(settings)), bytes_sent: Arc::default() }
+    pub fn new(settings: Settings, data_roots: Option<v1::DataRoots>) -> Self {
+        Self { settings, data_roots, state: Mutex::new(DispatcherState::new(settings)), bytes_sent: Arc::default() }
     }
 
     pub fn tick(&self) {
@@ -73,7 +69,11 @@ impl Dispatcher {
 
         let interval = self.settings.lease / HEARTBEATS_PER_LEASE;
         let heartbeat_ms = interval.clamp(MIN_HEARTBEAT_INTERVAL, MAX_HEARTBEAT_INTERVAL).as_millis() as u64;
-        link.send(to_worker::Message::Welcome(v1::Welcome { worker: worker.0, heartbeat_ms }));
+        link.send(to_worker::Message::Welcome(v1::Welcome {
+            worker: worker.0,
+            heartbeat_ms,
+            data_roots: self.data_roots.clone(),
+        }));
 
         // The other half of a worker's memory is for its cache.
         let memory = info.memory / 2;
@@ -103,29 +103,48 @@ impl Dispatcher {
         state.step(Event::Heartbeat(worker));
     }
 
-    /// Absent if the task's result is no longer wanted.
-    pub fn output_place(&self, task: TaskId) -> Option<OutputPlace> {
-        let keeps_outputs = lock(&self.state).tasks.get(&task)?.keeps_outputs;
-        Some(if keeps_outputs { OutputPlace::Worker } else { OutputPlace::Coordinator })
+    pub fn wants_result(&self, task: TaskId) -> bool {
+        lock(&self.state).tasks.contains_key(&task)
     }
 
     pub fn task_finished(&self, worker: WorkerId, task: TaskId, outputs: Vec<DescribedBlock>) {
-        let on_worker = outputs.iter().filter(|output| output.is_only_on_workers());
-        let kept = on_worker.filter_map(|output| output.description.name()).collect();
-        lock(&self.state).step_with_outputs(Event::Finished { worker, task, kept }, outputs);
+        let (on_worker, here): (Vec<_>, Vec<_>) = outputs.iter().partition(|output| output.is_only_on_workers());
+        let kept = on_worker.iter().filter_map(|output| output.description.name()).collect();
+        let described = outputs.iter().map(|output| output.description.encoded_len() as u64);
+        let delivered = here.iter().filter(|output| output.description.name().is_some());
+        let bytes = described.chain(delivered.map(|output| output.description.byte_len())).sum();
+
+        let mut state = lock(&self.state);
+        if let Some(link) = state.tasks.get(&task).and_then(|assignment| state.jobs.get(&JobId(assignment.job))) {
+            link.traffic.received.fetch_add(bytes, Ordering::Relaxed);
+        }
+        state.step_with_outputs(Event::Finished { worker, task, kept }, outputs);
     }
 
     pub fn task_failed(&self, worker: WorkerId, failure: v1::Failed) {
-        let v1::Failed { task, reason, lacks_input } = failure;
-        let task = TaskId(task);
+        let task = TaskId(failure.task);
         let state = &mut *lock(&self.state);
-        if let Some(link) = state.workers.get(&worker)
-            && state.tasks.contains_key(&task)
-        {
-            state.totals.tasks_failed += 1;
-            state.faults.record(&format!("a task failed on worker {}: {reason}", link.info().name));
+        let (Some(link), Some(assignment)) = (state.workers.get(&worker), state.tasks.get(&task)) else { return };
+        let job = JobId(assignment.job);
+        let reason = format!("on worker {}: {}", link.info().name, failure.reason);
+
+        if let Ok(diagnostic) = serde_json::from_str(&failure.refusal) {
+            state.step(Event::Withdrawn(task));
+            state.remove_task(task);
+            state.send_to_driver(job, Reply::Refused { task, diagnostic });
+            return;
         }
-        state.step(Event::Failed { worker, task, reason, lacks_input });
+        state.totals.tasks_failed += 1;
+        state.faults.record(&format!("a task failed {reason}"));
+        if let Some(missing) = &failure.missing
+            && let Some(block) = missing.name()
+        {
+            // Those that were asked may be alive, but are of no use as its holders.
+            for holder in missing.peers.iter().map(|peer| WorkerId(peer.worker)).chain([worker]) {
+                state.step(Event::Evicted { worker: holder, job, block });
+            }
+        }
+        state.step(Event::Failed { worker, task, reason, lacks_input: failure.missing.is_some() });
     }
 
     pub fn block_evicted(&self, worker: WorkerId, job: JobId, block: BlockId) {
@@ -138,7 +157,7 @@ impl Dispatcher {
         let link = state.jobs.get(&job)?;
         Some(OutgoingBlock {
             matrix: link.input(block)?.clone(),
-            job_bytes_sent: link.bytes_sent.clone(),
+            job_traffic: link.traffic.clone(),
             all_bytes_sent: self.bytes_sent.clone(),
         })
     }
@@ -146,10 +165,10 @@ impl Dispatcher {
 
 /// For drivers.
 impl Dispatcher {
-    /// From now on the job's replies go to `replies`, and the bytes of its blocks are counted in `bytes_sent`.
-    pub fn open_job(&self, job: JobId, replies: mpsc::Sender<Reply>, bytes_sent: Arc<AtomicU64>) {
+    /// From now on the job's replies go to `replies`, and its bytes are counted in `traffic`.
+    pub fn open_job(&self, job: JobId, replies: mpsc::Sender<Reply>, traffic: Arc<Traffic>) {
         let mut state = lock(&self.state);
-        state.jobs.insert(job, JobLink::new(replies, bytes_sent));
+        state.jobs.insert(job, JobLink::new(replies, traffic));
         state.step(Event::Opened(job));
     }
 
@@ -170,8 +189,8 @@ impl Dispatcher {
         for (description, matrix) in assignment.inputs.iter().zip(matrices) {
             // A small block travels within the assignment, so the scheduler need not know of it.
             let Some(block) = description.name() else { continue };
-            inputs.push(Input { block, bytes: description.byte_len(), is_only_on_workers: matrix.is_none() });
-            if let Some(matrix) = matrix
+            inputs.push(Input { block, bytes: description.byte_len(), is_only_on_workers: description.is_kept });
+            if !description.is_kept
                 && let Some(link) = state.jobs.get_mut(&job)
             {
                 link.hold_input(block, matrix);
@@ -192,6 +211,17 @@ impl Dispatcher {
             state.step(Event::Withdrawn(task));
             state.remove_task(task);
         }
+    }
+
+    /// Whether any worker has a block, as far as is known.
+    pub fn is_held(&self, job: JobId, block: &BlockId) -> bool {
+        lock(&self.state).scheduler.is_held(job, block)
+    }
+
+    /// How many workers have gone, in any way.
+    pub fn departures(&self) -> u64 {
+        let state = lock(&self.state);
+        state.totals.workers_joined - state.workers.len() as u64
     }
 
     /// Lets workers drop a block that no task will read again.
@@ -232,7 +262,7 @@ impl Dispatcher {
 impl Dispatcher {
     /// One whose leases never run out.
     pub fn for_test() -> Arc<Self> {
-        Arc::new(Self::new(Settings { lease: Duration::MAX, worker_wait: Duration::MAX }))
+        Arc::new(Self::new(Settings { lease: Duration::MAX, worker_wait: Duration::MAX }, None))
     }
 
     /// Adds a worker, and returns it with all that it is sent.
@@ -284,13 +314,13 @@ mod tests {
         let (dispatcher, replies) = with_open_job();
         let (worker, _inbox) = dispatcher.add_test_worker("a");
         let task = submit_reader(&dispatcher, &DescribedBlock::small());
-        assert_eq!(dispatcher.output_place(task), Some(OutputPlace::Coordinator));
+        assert!(dispatcher.wants_result(task));
 
         dispatcher.task_finished(worker, task, vec![DescribedBlock::small()]);
         dispatcher.task_finished(worker, task, vec![DescribedBlock::small()]);
         let replies: Vec<_> = replies.try_iter().collect();
         assert!(matches!(&replies[..], [Reply::Finished { outputs, .. }] if outputs.len() == 1));
-        assert_eq!(dispatcher.output_place(task), None);
+        assert!(!dispatcher.wants_result(task));
     }
 
     #[test]

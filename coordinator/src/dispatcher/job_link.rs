@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, mpsc};
 
-use trigon::Matrix;
+use trigon::{Diagnostic, Matrix};
 
 use crate::block::DescribedBlock;
 use crate::scheduler::{BlockId, Fault, Need, TaskId};
@@ -15,29 +15,38 @@ pub(crate) enum Reply {
     Finished { task: TaskId, worker: String, outputs: Vec<DescribedBlock> },
     /// A task will have no result.
     Aborted { task: TaskId, fault: Fault },
+    /// A task found the job's input or options at fault.
+    Refused { task: TaskId, diagnostic: Box<Diagnostic> },
     /// What the job waits for, or that it no longer waits.
     Waiting(Option<Need>),
     /// The job has waited too long.
     Starved(Need),
 }
 
+/// The bytes of one job's blocks that went between the coordinator and workers.
+#[derive(Default)]
+pub(crate) struct Traffic {
+    pub sent: AtomicU64,
+    pub received: AtomicU64,
+}
+
 pub(super) struct JobLink {
     replies: mpsc::Sender<Reply>,
-    /// The inputs of its unfinished tasks.
+    /// The inputs of its unfinished tasks, but for those that are only on workers.
     inputs: HashMap<BlockId, SharedInput>,
-    /// The bytes of its blocks that were sent to workers.
-    pub bytes_sent: Arc<AtomicU64>,
+    pub traffic: Arc<Traffic>,
 }
 
 struct SharedInput {
-    matrix: Matrix,
+    /// Absent if it is a piece of a stored file.
+    matrix: Option<Matrix>,
     /// How many unfinished tasks read it.
     readers: usize,
 }
 
 impl JobLink {
-    pub fn new(replies: mpsc::Sender<Reply>, bytes_sent: Arc<AtomicU64>) -> Self {
-        Self { replies, inputs: HashMap::new(), bytes_sent }
+    pub fn new(replies: mpsc::Sender<Reply>, traffic: Arc<Traffic>) -> Self {
+        Self { replies, inputs: HashMap::new(), traffic }
     }
 
     /// A failure needs no handling, since a driver that has left wants no more replies.
@@ -46,21 +55,19 @@ impl JobLink {
     }
 
     pub fn input(&self, block: &BlockId) -> Option<&Matrix> {
-        self.inputs.get(block).map(|input| &input.matrix)
+        self.inputs.get(block)?.matrix.as_ref()
     }
 
     /// Holds a block for one more task.
-    pub fn hold_input(&mut self, block: BlockId, matrix: Matrix) {
+    pub fn hold_input(&mut self, block: BlockId, matrix: Option<Matrix>) {
         let input = self.inputs.entry(block).or_insert(SharedInput { matrix, readers: 0 });
         input.readers += 1;
     }
 
-    /// Holds a block for one task fewer, and drops it after the last.
-    pub fn release_input(&mut self, block: &BlockId) {
-        let Some(input) = self.inputs.get_mut(block) else { return };
+    /// Holds a block for one task fewer. After the last it drops the block, and says so.
+    pub fn release_input(&mut self, block: &BlockId) -> bool {
+        let Some(input) = self.inputs.get_mut(block) else { return false };
         input.readers -= 1;
-        if input.readers == 0 {
-            self.inputs.remove(block);
-        }
+        input.readers == 0 && self.inputs.remove(block).is_some()
     }
 }

@@ -12,8 +12,8 @@ mod job_link;
 mod state;
 mod worker_link;
 
-pub(crate) use calls::{Dispatcher, OutputPlace};
+pub(crate) use calls::Dispatcher;
 pub(crate) use fault_log::LoggedFault;
-pub(crate) use job_link::Reply;
+pub(crate) use job_link::{Reply, Traffic};
 pub(crate) use state::Totals;
 pub(crate) use worker_link::WorkerLink;

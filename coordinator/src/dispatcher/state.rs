@@ -1,8 +1,11 @@
 //! The scheduler with the links that it acts through: each of its actions becomes a message to a worker or a driver.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
+use prost::Message;
+use trigon::internal::Window;
 use trigon_proto::v1::{self, to_worker};
 
 use super::fault_log::FaultLog;
@@ -16,6 +19,10 @@ use crate::scheduler::{Action, Event, JobId, Scheduler, Settings, TaskId, Worker
 /// fewer than this many are made in a millisecond.
 const IDS_PER_MILLISECOND: u64 = 1 << 20;
 
+/// Up to this many workers each read a file system for themselves, which costs less than asking each other. More
+/// would make it the limit, so they pass a piece on as they do any block.
+const MAX_DIRECT_READERS: usize = 16;
+
 /// Running totals, for the metrics.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Totals {
@@ -27,13 +34,15 @@ pub(crate) struct Totals {
 }
 
 pub(super) struct DispatcherState {
-    scheduler: Scheduler,
+    pub scheduler: Scheduler,
     began: Instant,
     last_id: u64,
     pub workers: BTreeMap<WorkerId, WorkerLink>,
     pub jobs: HashMap<JobId, JobLink>,
     /// The unfinished tasks, as a worker is sent them.
     pub tasks: HashMap<TaskId, v1::Assignment>,
+    /// The pieces of stored files that workers have yet to be told to drop.
+    unread: Vec<Event>,
     pub totals: Totals,
     pub faults: FaultLog,
 }
@@ -47,6 +56,7 @@ impl DispatcherState {
             workers: BTreeMap::new(),
             jobs: HashMap::new(),
             tasks: HashMap::new(),
+            unread: Vec::new(),
             totals: Totals::default(),
             faults: FaultLog::default(),
         }
@@ -81,11 +91,17 @@ impl DispatcherState {
                 Action::Disconnect(worker) => self.lose_worker(worker, "it was silent for a whole lease"),
                 Action::Forget { worker, job, block } => {
                     let hash = block.map(Vec::from).unwrap_or_default();
-                    self.send_to_worker(worker, to_worker::Message::Forget(v1::BlockName { job: job.0, hash }));
+                    self.send_to_worker(
+                        worker,
+                        to_worker::Message::Forget(v1::BlockName { job: job.0, hash, is_stored: false }),
+                    );
                 }
                 Action::Waiting { job, need } => self.send_to_driver(job, Reply::Waiting(need)),
                 Action::Starved { job, need } => self.send_to_driver(job, Reply::Starved(need)),
             }
+        }
+        for release in std::mem::take(&mut self.unread) {
+            self.step(release);
         }
     }
 
@@ -102,8 +118,14 @@ impl DispatcherState {
         let assignment = self.tasks.remove(&task)?;
         let job = JobId(assignment.job);
         let link = self.jobs.get_mut(&job)?;
-        for block in assignment.inputs.iter().filter_map(v1::Block::name) {
-            link.release_input(&block);
+        for input in &assignment.inputs {
+            if let Some(block) = input.name()
+                && !input.is_kept
+                && link.release_input(&block)
+                && input.is_stored()
+            {
+                self.unread.push(Event::Released { job, block });
+            }
         }
         Some(job)
     }
@@ -113,10 +135,19 @@ impl DispatcherState {
         let Some(mut assignment) = self.tasks.get(&task).cloned() else { return };
         let large_inputs = assignment.inputs.iter_mut().filter(|block| block.name().is_some());
         for (block, sources) in large_inputs.zip(sources) {
-            let links = sources.iter().filter_map(|source| self.workers.get(source));
-            block.peers = links.map(WorkerLink::as_peer).collect();
+            if !self.is_read_directly(block) {
+                block.peers = sources.into_iter().filter_map(|id| Some(self.workers.get(&id)?.as_peer(id))).collect();
+            }
+        }
+        if let Some(link) = self.jobs.get(&JobId(assignment.job)) {
+            link.traffic.sent.fetch_add(assignment.encoded_len() as u64, Ordering::Relaxed);
         }
         self.send_to_worker(worker, to_worker::Message::Assignment(assignment));
+    }
+
+    fn is_read_directly(&self, block: &v1::Block) -> bool {
+        let is_in_a_file_system = || Window::from_bytes(&block.window).is_ok_and(|window| !window.url().is_in_s3());
+        block.is_stored() && self.workers.len() <= MAX_DIRECT_READERS && is_in_a_file_system()
     }
 
     fn accept(&mut self, worker: WorkerId, task: TaskId, outputs: Vec<DescribedBlock>) {
@@ -135,7 +166,7 @@ impl DispatcherState {
         }
     }
 
-    fn send_to_driver(&self, job: JobId, reply: Reply) {
+    pub fn send_to_driver(&self, job: JobId, reply: Reply) {
         if let Some(link) = self.jobs.get(&job) {
             link.send(reply);
         }

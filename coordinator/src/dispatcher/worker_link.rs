@@ -6,6 +6,8 @@ use tokio::sync::mpsc::UnboundedSender;
 use tonic::Status;
 use trigon_proto::v1::{self, to_worker};
 
+use crate::scheduler::WorkerId;
+
 /// A worker's rate of tasks is a mean over about this long.
 const RATE_WINDOW: Duration = Duration::from_secs(10);
 
@@ -29,8 +31,8 @@ impl WorkerLink {
     }
 
     /// How other workers reach this one.
-    pub fn as_peer(&self) -> v1::Peer {
-        v1::Peer { address: self.info.address.clone(), certificate: self.certificate.clone() }
+    pub fn as_peer(&self, WorkerId(worker): WorkerId) -> v1::Peer {
+        v1::Peer { address: self.info.address.clone(), certificate: self.certificate.clone(), worker }
     }
 
     /// A failure needs no handling, since a worker whose connection is down is about to be reported as gone.

@@ -1,16 +1,17 @@
-//! Translates between the driver's blocks and their descriptions on the wire.
+//! Translates between the driver's matrices and blocks on the wire.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 
-use trigon::internal::{Block, Identity};
+use trigon::internal::{Identity, Whereabouts};
 use trigon::{Error, Matrix, Result};
 use trigon_proto::blocks::{self, Hash};
 use trigon_proto::v1;
 
+use super::lineage::{Handle, KeptBlock, Lineage, Pin, Source};
 use crate::block::DescribedBlock;
 use crate::dispatcher::Dispatcher;
-use crate::scheduler::JobId;
+use crate::scheduler::{BlockId, JobId};
 
 /// Nothing says when a matrix is dropped, so all hashes are forgotten once there are this many.
 const MAX_CACHED_HASHES: usize = 1 << 18;
@@ -20,67 +21,64 @@ pub(super) struct BlockTable {
     job: JobId,
     /// So that a matrix which many tasks read is hashed once.
     hashes: HashMap<Identity, Hash>,
-    /// Equal blocks share a handle, so that dropping one does not free the other.
-    handles: HashMap<Hash, Weak<RemoteBlock>>,
-}
-
-/// A handle to a block that stays on workers until the driver drops this.
-struct RemoteBlock {
-    dispatcher: Arc<Dispatcher>,
-    job: JobId,
-    description: v1::Block,
-}
-
-impl Drop for RemoteBlock {
-    fn drop(&mut self) {
-        if let Some(block) = self.description.name() {
-            self.dispatcher.release_block(self.job, block);
-        }
-    }
+    pins: HashMap<BlockId, Weak<Pin>>,
 }
 
 impl BlockTable {
     pub fn new(dispatcher: Arc<Dispatcher>, job: JobId) -> Self {
-        Self { dispatcher, job, hashes: HashMap::new(), handles: HashMap::new() }
+        Self { dispatcher, job, hashes: HashMap::new(), pins: HashMap::new() }
     }
 
-    /// A task's input, as a worker is told of it.
-    pub fn describe(&mut self, block: &Block) -> Result<DescribedBlock> {
-        match block {
-            Block::Here(matrix) => {
-                let description = v1::Block::of(matrix, |matrix| self.hash(matrix));
-                Ok(DescribedBlock::here(description, matrix.clone()))
+    /// Where a worker gets a task's input from.
+    pub fn source_of(&mut self, matrix: &Matrix) -> Result<Source> {
+        Ok(match matrix.whereabouts() {
+            Whereabouts::Here => {
+                Source::Safe(DescribedBlock::here(v1::Block::of(matrix, |matrix| self.hash(matrix)), matrix.clone()))
             }
-            Block::Away(handle) => {
-                let remote = handle.downcast_ref::<RemoteBlock>().ok_or(Error::Lost)?;
-                Ok(DescribedBlock::only_on_workers(remote.description.clone()))
-            }
-        }
+            Whereabouts::Stored(window) => Source::Safe(DescribedBlock::elsewhere(v1::Block::stored(matrix, &window))),
+            Whereabouts::Kept(handle) => match handle.downcast_ref::<Handle>() {
+                Some(handle) => Source::Worker(handle.block.clone()),
+                None => return Err(Error::Failed("a task reads a block of another executor".to_owned())),
+            },
+        })
     }
 
     /// A task's outputs, as the driver takes them.
-    pub fn for_driver(&mut self, outputs: Vec<DescribedBlock>) -> Vec<Block> {
+    pub fn for_driver(&mut self, maker: &Arc<Lineage>, outputs: Vec<DescribedBlock>) -> Result<Vec<Matrix>> {
         self.prune();
-        let block = |output: DescribedBlock| match output.matrix {
-            Some(matrix) => Block::Here(matrix),
-            None => Block::Away(self.handle(output.description)),
+        let to_matrix = |DescribedBlock { description, matrix }| match matrix {
+            Some(matrix) => Ok(matrix),
+            None => {
+                let id = description.name().unwrap_or_default();
+                let block = KeptBlock { id, description: description.clone(), maker: maker.clone() };
+                description.kept_matrix(Arc::new(Handle { _pin: self.pin(&block), block }))
+            }
         };
-        outputs.into_iter().map(block).collect()
+        outputs.into_iter().map(to_matrix).collect()
+    }
+
+    pub fn pin(&mut self, block: &KeptBlock) -> Arc<Pin> {
+        self.pin_of(&block.id).unwrap_or_else(|| {
+            let pin = Arc::new(Pin::new(block.clone(), self.dispatcher.clone(), self.job));
+            self.pins.insert(block.id, Arc::downgrade(&pin));
+            pin
+        })
+    }
+
+    /// Absent if nobody wants the block.
+    pub fn pin_of(&self, block: &BlockId) -> Option<Arc<Pin>> {
+        self.pins.get(block)?.upgrade()
+    }
+
+    /// The blocks on workers that are still wanted, in the order in which they were made.
+    pub fn all_pins(&self) -> Vec<Arc<Pin>> {
+        let mut pins: Vec<Arc<Pin>> = self.pins.values().filter_map(Weak::upgrade).collect();
+        pins.sort_by_key(|pin| pin.block.maker.number);
+        pins
     }
 
     fn hash(&mut self, matrix: &Matrix) -> Hash {
         *self.hashes.entry(matrix.identity()).or_insert_with(|| blocks::hash(matrix))
-    }
-
-    fn handle(&mut self, description: v1::Block) -> Arc<RemoteBlock> {
-        let shared = self.handles.entry(description.name().unwrap_or_default()).or_default();
-        if let Some(handle) = shared.upgrade() {
-            return handle;
-        }
-
-        let handle = Arc::new(RemoteBlock { dispatcher: self.dispatcher.clone(), job: self.job, description });
-        *shared = Arc::downgrade(&handle);
-        handle
     }
 
     /// Keeps both maps from growing with the length of the job.
@@ -88,9 +86,10 @@ impl BlockTable {
         if self.hashes.len() > MAX_CACHED_HASHES {
             self.hashes.clear();
         }
-        let is_about_to_grow = self.handles.len() >= self.handles.capacity();
+        let is_about_to_grow = self.pins.len() >= self.pins.capacity();
         if is_about_to_grow {
-            self.handles.retain(|_, handle| handle.strong_count() > 0);
+            self.pins.retain(|_, pin| pin.strong_count() > 0);
+            self.pins.reserve(self.pins.len());
         }
     }
 }
@@ -105,18 +104,24 @@ mod tests {
 
     const JOB: JobId = JobId(1);
 
-    fn kept_block() -> DescribedBlock {
-        DescribedBlock::only_on_workers(DescribedBlock::large().description)
+    fn maker() -> Arc<Lineage> {
+        Arc::new(Lineage {
+            number: 0,
+            name: "test",
+            recipe: Vec::new(),
+            memory: 0,
+            returns_all: false,
+            inputs: Vec::new(),
+        })
     }
 
     #[test]
     fn a_kept_output_is_described_as_it_came_when_it_is_an_input() {
         let mut table = BlockTable::new(Dispatcher::for_test(), JOB);
-        let outputs = table.for_driver(vec![kept_block()]);
+        let outputs = table.for_driver(&maker(), vec![DescribedBlock::kept()]).unwrap();
 
-        let input = table.describe(&outputs[0]).unwrap();
-        assert_eq!(input.description, kept_block().description);
-        assert!(input.is_only_on_workers());
+        let Source::Worker(input) = table.source_of(&outputs[0]).unwrap() else { panic!("it is not on a worker") };
+        assert_eq!(input.description, DescribedBlock::kept().description);
     }
 
     #[test]
@@ -125,12 +130,12 @@ mod tests {
         let (worker, mut inbox) = dispatcher.add_test_worker("a");
         dispatcher.open_job(JOB, mpsc::channel().0, Arc::default());
         let task = dispatcher.submit(v1::Assignment { job: JOB.0, ..v1::Assignment::default() }, Vec::new(), 0);
-        dispatcher.task_finished(worker, task, vec![kept_block()]);
+        dispatcher.task_finished(worker, task, vec![DescribedBlock::kept()]);
         while inbox.try_recv().is_ok() {}
 
         let mut table = BlockTable::new(dispatcher, JOB);
-        let first = table.for_driver(vec![kept_block()]);
-        let second = table.for_driver(vec![kept_block()]);
+        let first = table.for_driver(&maker(), vec![DescribedBlock::kept()]);
+        let second = table.for_driver(&maker(), vec![DescribedBlock::kept()]);
         drop(first);
         assert!(inbox.is_empty());
 

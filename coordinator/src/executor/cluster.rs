@@ -2,19 +2,20 @@
 //! come, and merges them in order.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
-use trigon::internal::{Executor, FlatTask, Memory, Merge, Plan, words};
-use trigon::{Error, Result};
+use trigon::internal::{Executor, FlatTask, Memory, Merge, Plan, Site, words};
+use trigon::{Error, Matrix, Result};
 use trigon_proto::v1;
 
-use super::block_table::BlockTable;
+use super::attempts::{Attempt, Attempts, Purpose};
 use super::context::JobContext;
-use super::window::{PendingTask, Progress, Window};
+use super::lineage::Lineage;
+use super::window::Window;
 use crate::block::DescribedBlock;
-use crate::dispatcher::Reply;
+use crate::dispatcher::{Reply, Traffic};
 use crate::scheduler::{Fault, MAX_DEATHS, Need};
 use crate::store::TaskKey;
 use crate::sync::lock;
@@ -36,18 +37,16 @@ pub(super) struct ClusterExecutor {
     /// Made when the job first needs workers.
     plan: OnceLock<Plan>,
     reply_sender: mpsc::Sender<Reply>,
-    bytes_sent: Arc<AtomicU64>,
+    traffic: Arc<Traffic>,
     /// Never locked while the driver's own code runs, since that may call the executor.
     state: Mutex<ExecutorState>,
 }
 
 struct ExecutorState {
     replies: mpsc::Receiver<Reply>,
-    blocks: BlockTable,
+    attempts: Attempts,
     /// Why there is no real plan. `Executor::plan` can't fail, so the next run does.
     planning_error: Option<Error>,
-    /// Once a kept block is lost, the journal's word that a task kept one is of no more use.
-    has_lost_a_block: bool,
     tasks_made: u64,
     tasks_resumed: u64,
     tasks_by_worker: BTreeMap<String, u64>,
@@ -57,17 +56,25 @@ struct ExecutorState {
 pub(super) struct ClusterStats {
     /// By name. It has every live worker, even one that ran nothing.
     pub tasks_by_worker: BTreeMap<String, u64>,
-    /// The bytes of blocks that the coordinator sent.
+    /// The bytes of tasks and blocks that the coordinator sent.
     pub bytes_sent: u64,
+    /// The bytes of results that it received.
+    pub bytes_received: u64,
+    /// The tasks that ran again, since an output of theirs was lost.
+    pub tasks_redone: u64,
     /// The tasks whose results were found in the journal.
     pub tasks_resumed: u64,
 }
 
 impl Executor for ClusterExecutor {
+    fn site(&self) -> Site {
+        self.job.expected.site
+    }
+
     fn plan(&self) -> Plan {
         *self.plan.get_or_init(|| {
             let mut state = lock(&self.state);
-            self.job.dispatcher.open_job(self.job.id, self.reply_sender.clone(), self.bytes_sent.clone());
+            self.job.dispatcher.open_job(self.job.id, self.reply_sender.clone(), self.traffic.clone());
             match self.find_or_make_plan(&state) {
                 Ok(plan) => plan,
                 Err(error) => {
@@ -84,13 +91,8 @@ impl Executor for ClusterExecutor {
             return Err(error.clone());
         }
 
-        let mut window = Window::default();
-        let result = self.run_in_window(plan, tasks, merge, &mut window);
-
-        self.job.dispatcher.withdraw(&window.unfinished());
-        if matches!(result, Err(Error::Lost)) {
-            lock(&self.state).has_lost_a_block = true;
-        }
+        let result = self.run_in_window(plan, tasks, merge);
+        lock(&self.state).attempts.withdraw_all();
         result
     }
 }
@@ -106,14 +108,13 @@ impl ClusterExecutor {
         let (reply_sender, replies) = mpsc::channel();
         let state = ExecutorState {
             replies,
-            blocks: BlockTable::new(job.dispatcher.clone(), job.id),
+            attempts: Attempts::new(job.dispatcher.clone(), job.id),
             planning_error: None,
-            has_lost_a_block: false,
             tasks_made: 0,
             tasks_resumed: 0,
             tasks_by_worker: BTreeMap::new(),
         };
-        Self { job, memory, plan: OnceLock::new(), reply_sender, bytes_sent: Arc::default(), state: Mutex::new(state) }
+        Self { job, memory, plan: OnceLock::new(), reply_sender, traffic: Arc::default(), state: Mutex::new(state) }
     }
 
     pub fn stats(&self) -> ClusterStats {
@@ -122,8 +123,13 @@ impl ClusterExecutor {
         for worker in self.job.dispatcher.workers() {
             tasks_by_worker.entry(worker.name).or_default();
         }
-        let bytes_sent = self.bytes_sent.load(Ordering::Relaxed);
-        ClusterStats { tasks_by_worker, bytes_sent, tasks_resumed: state.tasks_resumed }
+        ClusterStats {
+            tasks_by_worker,
+            bytes_sent: self.traffic.sent.load(Ordering::Relaxed),
+            bytes_received: self.traffic.received.load(Ordering::Relaxed),
+            tasks_redone: state.attempts.tasks_redone,
+            tasks_resumed: state.tasks_resumed,
+        }
     }
 
     /// The plan that the journal has, or else one for the workers that come.
@@ -146,7 +152,7 @@ impl ClusterExecutor {
         let expected = self.job.expected;
         let began = Instant::now();
         loop {
-            let waits_for_all = expected.are_prompt && began.elapsed() < MAX_WAIT_FOR_ALL_WORKERS;
+            let waits_for_all = expected.are_prompt() && began.elapsed() < MAX_WAIT_FOR_ALL_WORKERS;
             let wanted = if waits_for_all { expected.workers } else { 1 };
             if self.job.dispatcher.worker_count() >= wanted {
                 return Ok(());
@@ -155,7 +161,7 @@ impl ClusterExecutor {
             match self.next_reply(state, WORKER_POLL_INTERVAL)? {
                 Some(Reply::Waiting(need)) => self.report_wait(need),
                 Some(Reply::Starved(need)) => return Err(self.starvation_error(need)),
-                Some(Reply::Finished { .. } | Reply::Aborted { .. }) | None => {}
+                Some(Reply::Finished { .. } | Reply::Aborted { .. } | Reply::Refused { .. }) | None => {}
             }
         }
     }
@@ -166,8 +172,8 @@ impl ClusterExecutor {
         plan: Plan,
         tasks: &mut dyn Iterator<Item = FlatTask>,
         merge: &mut Merge<'_>,
-        window: &mut Window,
     ) -> Result<()> {
+        let window = &mut Window::new();
         loop {
             while let Some(outputs) = window.pop_finished() {
                 if merge(outputs)?.is_break() {
@@ -179,7 +185,7 @@ impl ClusterExecutor {
             if window.len() < capacity
                 && let Some(task) = tasks.next()
             {
-                window.push(self.start_task(task, plan)?);
+                self.start_task(task, plan, window)?;
                 self.handle_next_reply(window, Duration::ZERO)?;
             } else if window.is_empty() {
                 return Ok(());
@@ -189,64 +195,56 @@ impl ClusterExecutor {
         }
     }
 
-    /// Finds a task's result in the journal, or else hands the task to the dispatcher.
-    fn start_task(&self, task: FlatTask, plan: Plan) -> Result<PendingTask> {
-        let mut state = lock(&self.state);
-        let mut inputs = Vec::new();
-        let mut matrices = Vec::new();
-        for block in &task.inputs {
-            let input = state.blocks.describe(block)?;
-            inputs.push(input.description);
-            matrices.push(input.matrix);
-        }
-        let assignment = v1::Assignment {
-            task: 0, // The dispatcher numbers it.
-            job: self.job.id.0,
-            recipe: task.recipe(),
-            inputs,
-            keeps_outputs: task.keeps_outputs,
-        };
-
+    /// Finds a task's result in the journal, or else has the task run.
+    fn start_task(&self, task: FlatTask, plan: Plan, window: &mut Window<Vec<Matrix>>) -> Result<()> {
+        let state = &mut *lock(&self.state);
         let number = state.tasks_made;
         state.tasks_made += 1;
         self.job.watcher.task_started(number);
+        window.start(number);
 
-        let mut journal_key = None;
-        let mut journalled_outputs = None;
-        if let Some(journal) = &self.job.journal {
-            let key = journal_key.insert(TaskKey::of(&assignment));
-            let must_run_again = task.keeps_outputs && state.has_lost_a_block;
-            if !must_run_again {
-                journalled_outputs = journal.result(key, &self.memory)?;
-            }
-        }
-
-        let progress = match journalled_outputs {
+        let lineage = Arc::new(Lineage {
+            number,
+            name: task.name(),
+            recipe: task.recipe(),
+            memory: task.memory.min(plan.task_memory) as u64,
+            returns_all: task.returns_all,
+            inputs: task.inputs.iter().map(|input| state.attempts.blocks.source_of(input)).collect::<Result<_>>()?,
+        });
+        let Some(journal) = &self.job.journal else {
+            state.attempts.start(lineage, None);
+            return Ok(());
+        };
+        let key = TaskKey::of(&state.attempts.assignment(&lineage));
+        match journal.result(&key, &self.memory)? {
             Some(outputs) => {
                 state.tasks_resumed += 1;
+                window.finish(number, state.attempts.blocks.for_driver(&lineage, outputs)?);
                 self.job.watcher.task_finished(number);
-                Progress::Finished(state.blocks.for_driver(outputs))
             }
-            None => {
-                let memory = task.memory.min(plan.task_memory) as u64;
-                Progress::Submitted(self.job.dispatcher.submit(assignment, matrices, memory))
-            }
-        };
-        Ok(PendingTask { number, name: task.name(), journal_key, inputs: task.inputs, progress })
+            None => state.attempts.start(lineage, Some(key)),
+        }
+        Ok(())
     }
 
-    /// A reply about a task that is not in the window is ignored: an earlier run withdrew it a moment too late.
-    fn handle_next_reply(&self, window: &mut Window, timeout: Duration) -> Result<()> {
-        let mut state = lock(&self.state);
-        match self.next_reply(&state, timeout)? {
+    fn handle_next_reply(&self, window: &mut Window<Vec<Matrix>>, timeout: Duration) -> Result<()> {
+        let state = &mut *lock(&self.state);
+        match self.next_reply(state, timeout)? {
             Some(Reply::Finished { task, worker, outputs }) => {
-                if let Some(task) = window.find_unfinished(task) {
-                    self.finish_task(&mut state, task, worker, outputs)?;
+                if let Some(attempt) = state.attempts.take(task) {
+                    *state.tasks_by_worker.entry(worker).or_default() += 1;
+                    self.finish_attempt(state, &attempt, outputs, window)?;
                 }
             }
             Some(Reply::Aborted { task, fault }) => {
-                if let Some(task) = window.find_unfinished(task) {
-                    return Err(abort_error(task, fault));
+                if let Some(attempt) = state.attempts.take(task) {
+                    refuse_unless_lost(&attempt.task, fault)?;
+                    state.attempts.recover(attempt);
+                }
+            }
+            Some(Reply::Refused { task, diagnostic }) => {
+                if state.attempts.take(task).is_some() {
+                    return Err(Error::Invalid(diagnostic));
                 }
             }
             Some(Reply::Waiting(need)) => self.report_wait(need),
@@ -264,29 +262,29 @@ impl ClusterExecutor {
         Ok(state.replies.recv_timeout(timeout).ok())
     }
 
-    fn finish_task(
+    /// The attempt still pins its inputs meanwhile, since an output may be equal to one.
+    fn finish_attempt(
         &self,
         state: &mut ExecutorState,
-        task: &mut PendingTask,
-        worker: String,
+        attempt: &Attempt,
         outputs: Vec<DescribedBlock>,
+        window: &mut Window<Vec<Matrix>>,
     ) -> Result<()> {
-        if let Some(journal) = &self.job.journal
-            && let Some(key) = &task.journal_key
-        {
+        let task = &attempt.task;
+        let journal_key = match &attempt.purpose {
+            Purpose::Replace(lost) => return state.attempts.replaced(task, lost, outputs),
+            Purpose::Merge(journal_key) => journal_key,
+        };
+        if let (Some(journal), Some(key)) = (&self.job.journal, journal_key) {
             journal.record_result(key, &outputs)?;
         }
-        *state.tasks_by_worker.entry(worker).or_default() += 1;
-
-        // The outputs get their handles first, since one of them may be equal to an input.
-        task.progress = Progress::Finished(state.blocks.for_driver(outputs));
-        task.inputs.clear();
+        window.finish(task.number, state.attempts.blocks.for_driver(task, outputs)?);
         self.job.watcher.task_finished(task.number);
         Ok(())
     }
 
     fn report_wait(&self, need: Option<Need>) {
-        if self.job.expected.are_prompt {
+        if self.job.expected.are_prompt() {
             return; // The workers are being started, and will be here in a moment.
         }
         let reason = need.map(|need| format!("waiting for {}", describe_need(need)));
@@ -320,16 +318,17 @@ fn describe_need(need: Need) -> String {
     }
 }
 
-fn abort_error(task: &PendingTask, fault: Fault) -> Error {
+/// A lost block can be made again. Any other fault ends the job.
+fn refuse_unless_lost(task: &Lineage, fault: Fault) -> Result<()> {
     let what_happened = match fault {
-        Fault::LostBlock => return Error::Lost,
+        Fault::LostBlock => return Ok(()),
         Fault::KillsWorkers => format!(
             "was running on {MAX_DEATHS} workers as they died; \
              give the workers a --memory that their machines have, or use a smaller --chunk"
         ),
-        Fault::Failed(reason) => format!("keeps failing: {reason}"),
+        Fault::Failed(reason) => format!("keeps failing, last {reason}"),
     };
-    Error::Failed(format!("task {} ({}) {what_happened}", task.number + 1, task.name))
+    Err(Error::Failed(format!("task {} ({}) {what_happened}", task.number + 1, task.name)))
 }
 
 #[cfg(test)]

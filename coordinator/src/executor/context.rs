@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use trigon::Observer;
+use trigon::internal::Site;
 
 use crate::dispatcher::Dispatcher;
 use crate::scheduler::JobId;
@@ -29,11 +30,18 @@ pub trait Watcher: Observer {
     fn task_finished(&self, _number: u64) {}
 }
 
-/// How many workers a job can count on.
+/// What workers a job can count on.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Expected {
     /// The work is cut for at least this many.
     pub workers: usize,
+    /// Where they are.
+    pub site: Site,
+}
+
+impl Expected {
     /// Whether they come at once, so that it pays to wait for them all.
-    pub are_prompt: bool,
+    pub(super) fn are_prompt(self) -> bool {
+        self.site == Site::ThisMachine
+    }
 }

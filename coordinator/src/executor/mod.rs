@@ -2,13 +2,15 @@
 //!
 //! It must never let timing reach the driver: results are merged in the order of their tasks, exactly once each.
 //!
-//! `driver` runs the job on the executor in `cluster`. That keeps a `window` of tasks with the dispatcher, and names
-//! their blocks through the `block_table`.
+//! `driver` runs the job on the executor in `cluster`. That keeps a `window` of tasks, and names their blocks through
+//! the `block_table`. `attempts` has them run, and makes a lost block again from its `lineage`.
 
+mod attempts;
 mod block_table;
 mod cluster;
 mod context;
 mod driver;
+mod lineage;
 mod window;
 
 pub(crate) use context::JobContext;

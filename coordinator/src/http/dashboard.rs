@@ -70,12 +70,13 @@ fn job_row(job: &SubmittedJob, now: u64) -> String {
     };
     let map = if status.state() == JobState::Running { task_map(job) } else { String::new() };
     let state = status.state().word();
+    let activity = escape(&status.activity());
     let progress = progress_bar(status.tasks_done, status.tasks_total);
     let time = job_time(&status, now);
     format!(
         "<tr><td><code>{id}</code></td>\
          <td class=text>{title}<p>{remark}</p>{map}</td>\
-         <td class={state}>{state}</td>\
+         <td class={state}>{activity}</td>\
          <td>{progress}</td>\
          <td>{time}</td></tr>"
     )

@@ -1,6 +1,6 @@
 //! Turns what came of a job into its last status.
 
-use trigon::{Answer, Error, Result};
+use trigon::{Answer, Error, Result, Saved};
 use trigon_proto::v1::{self, JobState};
 
 use super::files::JobFiles;
@@ -17,12 +17,18 @@ pub(super) fn conclude(files: &JobFiles, mut status: v1::JobStatus, outcome: Res
     }
 
     status.waiting.clear();
+    status.stage.clear();
     status.ended_ms = now_ms();
     status
 }
 
 fn record_success(files: &JobFiles, status: &mut v1::JobStatus, outcome: Outcome) -> Result<()> {
     status.artifacts = files.save(&outcome.report.answer)?;
+    for saved in [outcome.report.output, outcome.report.second_output] {
+        if let Some(Saved::Urls(urls)) = saved {
+            status.written.extend(urls);
+        }
+    }
     status.stats_json = outcome.stats_json;
     status.tasks_total = status.tasks_done; // A search may end before it has run all that it foresaw.
     status.set_state(JobState::Done);

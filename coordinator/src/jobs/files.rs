@@ -11,7 +11,7 @@ use trigon_proto::v1::{self, ArtifactKind};
 use crate::store::JobFolder;
 
 /// Of an output's name, which the client chose, only one of these reaches the file system.
-const OUTPUT_EXTENSIONS: [&str; 4] = ["npy", "csv", "tsv", "mtx"];
+const OUTPUT_EXTENSIONS: [&str; 5] = ["npy", "csv", "tsv", "mtx", "parquet"];
 
 pub(crate) struct JobFiles {
     pub spec: v1::JobSpec,
@@ -116,7 +116,8 @@ mod tests {
     use super::*;
 
     fn files_with_output(folder: impl Into<PathBuf>, name: &str) -> JobFiles {
-        let spec = v1::JobSpec { output: Some(v1::Output { name: name.to_owned() }), ..v1::JobSpec::default() };
+        let output = v1::Output { name: name.to_owned(), ..v1::Output::default() };
+        let spec = v1::JobSpec { output: Some(output), ..v1::JobSpec::default() };
         JobFiles { spec, folder: JobFolder::new(folder.into()) }
     }
 

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::Duration;
 
+use trigon::internal::{Ledger, Roots};
 use trigon::{Engine, Error, Result};
 use trigon_proto::v1::{self, JobState};
 
@@ -41,6 +42,10 @@ impl Registry {
         let mut jobs = HashMap::new();
         for StoredJob { id, spec, status } in store.recover()? {
             let files = JobFiles { spec, folder: store.job_folder(id) };
+            if status.state().has_ended() {
+                // A job that was cancelled just before a crash may have left staged outputs. Dropping discards them.
+                drop(Ledger::open(engine.store().clone(), &files.folder.ledger_path()));
+            }
             jobs.insert(id, Arc::new(SubmittedJob::new(id, files, status)));
         }
 
@@ -48,6 +53,10 @@ impl Registry {
         let registry = Arc::new(Self { store, dispatcher, engine, jobs: Mutex::new(jobs), transition: Mutex::new(()) });
         registry.start_queued();
         Ok(registry)
+    }
+
+    pub fn data_roots(&self) -> &Roots {
+        self.engine.store().roots()
     }
 
     pub fn find(&self, name: &str) -> Option<Arc<SubmittedJob>> {

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use tokio::sync::watch;
-use trigon::{Diagnostic, Observer};
+use trigon::{Diagnostic, Observer, Stage};
 use trigon_proto::v1::{self, JobState};
 
 use super::files::JobFiles;
@@ -89,6 +89,16 @@ impl Observer for SubmittedJob {
 
     fn warning(&self, warning: &Diagnostic) {
         self.add_message(v1::Message::warning(warning));
+    }
+
+    fn stage(&self, stage: Stage) {
+        self.status.send_if_modified(|status| {
+            let is_running = !status.state().has_ended();
+            if is_running {
+                status.stage = stage.to_string();
+            }
+            is_running
+        });
     }
 
     fn progress(&self, done: u64, total: u64) {

@@ -45,6 +45,11 @@ impl Scheduler {
         std::mem::take(&mut self.tables.actions)
     }
 
+    /// Whether any worker has a block, or is fetching it.
+    pub fn is_held(&self, job: JobId, block: &BlockId) -> bool {
+        self.tables.jobs.get(&job).is_some_and(|job| !job.directory.holders(block).is_empty())
+    }
+
     fn apply(&mut self, now: Time, event: Event) {
         match event {
             Event::Joined { worker, memory } => self.add_worker(now, worker, memory),

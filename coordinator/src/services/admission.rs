@@ -26,6 +26,7 @@ const JOB_ID_BITS: u32 = 40;
 /// Checks a spec, and makes a queued job of it. Nothing is stored yet.
 pub(super) fn new_job(registry: &Registry, spec: v1::JobSpec) -> Result<SubmittedJob, Status> {
     check_limits(&spec)?;
+    spec.check_urls(registry.data_roots()).map_err(to_status)?;
     if registry.count(JobState::Queued) >= MAX_QUEUED_JOBS {
         return Err(Status::resource_exhausted(format!("{MAX_QUEUED_JOBS} jobs are queued already; try again later")));
     }
@@ -50,7 +51,7 @@ fn check_limits(spec: &v1::JobSpec) -> Result<(), Status> {
     let references: usize = spec.inputs.iter().map(|input| input.files.len() + 1).sum();
     let is_within_limits = spec.files.len() <= MAX_FILES
         && references <= MAX_FILE_REFERENCES
-        && spec.files.iter().all(|file| file.name.len() <= MAX_FILE_NAME_BYTES)
+        && spec.files.iter().all(|file| file.name.len().max(file.url.len()) <= MAX_FILE_NAME_BYTES)
         && spec.encoded_len() <= MAX_SPEC_BYTES;
     if is_within_limits {
         return Ok(());
@@ -82,7 +83,7 @@ fn title(problem: &str, spec: &v1::JobSpec) -> String {
             && let Some(file) = spec.files.get(first as usize)
         {
             title.push(' ');
-            title.push_str(&words::printable(&file.name));
+            title.push_str(&words::printable(if file.url.is_empty() { &file.name } else { &file.url }));
         }
     }
     title.chars().take(MAX_TITLE_CHARS).collect()
@@ -94,7 +95,7 @@ mod tests {
 
     fn spec_with(names: &[&str], inputs: &[&[u32]]) -> v1::JobSpec {
         v1::JobSpec {
-            files: names.iter().map(|&name| v1::File { name: name.to_owned(), size: 0 }).collect(),
+            files: names.iter().map(|&name| v1::File { name: name.to_owned(), ..v1::File::default() }).collect(),
             inputs: inputs.iter().map(|files| v1::Input { files: files.to_vec() }).collect(),
             ..v1::JobSpec::default()
         }

@@ -19,7 +19,7 @@ impl v1::blocks_server::Blocks for BlocksService {
     type FetchStream = ReceiverStream<Result<v1::Chunk, Status>>;
 
     async fn fetch(&self, request: Request<v1::BlockName>) -> RpcResult<Self::FetchStream> {
-        let v1::BlockName { job, hash } = request.into_inner();
+        let v1::BlockName { job, hash, .. } = request.into_inner();
         let not_found = || Status::not_found("the coordinator has no such block");
         let id = BlockId::try_from(hash).map_err(|_| not_found())?;
         let block = self.dispatcher.outgoing_block(JobId(job), &id).ok_or_else(not_found)?;

@@ -119,7 +119,8 @@ mod tests {
     /// Uploads chunks for files of these sizes, and returns what each file then holds.
     fn upload(sizes: &[u64], chunks: &[&'static str]) -> Result<Vec<String>, Status> {
         let state = tempfile::tempdir().unwrap();
-        let described = sizes.iter().map(|&size| v1::File { name: "edges".to_owned(), size }).collect();
+        let described =
+            sizes.iter().map(|&size| v1::File { name: "edges".to_owned(), size, url: String::new() }).collect();
         let spec = v1::JobSpec { files: described, ..v1::JobSpec::default() };
         let files = JobFiles { spec, folder: JobFolder::new(state.path().join("job")) };
 

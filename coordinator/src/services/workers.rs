@@ -15,7 +15,7 @@ use trigon_proto::v1::{self, delivery, from_worker};
 
 use super::rpc::{RpcResult, run_blocking, to_status};
 use crate::block::DescribedBlock;
-use crate::dispatcher::{Dispatcher, OutputPlace, WorkerLink};
+use crate::dispatcher::{Dispatcher, WorkerLink};
 use crate::scheduler::{BlockId, Departure, JobId, TaskId, WorkerId};
 
 /// These texts are repeated in logs, pages and assignments, so they are kept short.
@@ -59,7 +59,7 @@ impl v1::workers_server::Workers for WorkersService {
             return Err(Status::invalid_argument("a delivery's first message must be its header"));
         };
         let task = TaskId(finished.task);
-        if self.dispatcher.output_place(task).is_none() {
+        if !self.dispatcher.wants_result(task) {
             return Ok(Response::new(v1::Delivered {})); // Another worker was first.
         }
 
@@ -106,25 +106,24 @@ impl WorkersService {
     /// Takes a result that needs no delivery, since each of its outputs is small or stays on the worker.
     fn task_finished(&self, worker: WorkerId, finished: v1::Finished) {
         let task = TaskId(finished.task);
-        let outputs = finished.outputs.into_iter().map(|description| self.undelivered_output(task, description));
+        let outputs = finished.outputs.into_iter().map(|description| undelivered_output(description, &self.memory));
         match outputs.collect() {
             Ok(outputs) => self.dispatcher.task_finished(worker, task, outputs),
             Err(cause) => {
-                let failure = v1::Failed { task: task.0, reason: message_of(&cause), lacks_input: false };
+                let failure = v1::Failed { task: task.0, reason: message_of(&cause), ..v1::Failed::default() };
                 self.dispatcher.task_failed(worker, failure);
             }
         }
     }
+}
 
-    fn undelivered_output(&self, task: TaskId, description: v1::Block) -> trigon::Result<DescribedBlock> {
-        let is_large = description.name().is_some();
-        if is_large && self.dispatcher.output_place(task) != Some(OutputPlace::Coordinator) {
-            return Ok(DescribedBlock::only_on_workers(description));
-        }
-        // This fails for a large block that should have been delivered.
-        let matrix = description.inline_matrix(&self.memory)?;
-        Ok(DescribedBlock::here(description, matrix))
+/// It fails for a large block that should have been delivered.
+fn undelivered_output(description: v1::Block, memory: &Memory) -> trigon::Result<DescribedBlock> {
+    if description.is_kept && description.name().is_some() {
+        return Ok(DescribedBlock::elsewhere(description));
     }
+    let matrix = description.inline_matrix(memory)?;
+    Ok(DescribedBlock::here(description, matrix))
 }
 
 /// What a worker says of itself, made safe to show, and with its figures at zero.
@@ -153,11 +152,12 @@ fn receive_outputs(
 ) -> trigon::Result<Vec<DescribedBlock>> {
     let mut outputs = Vec::new();
     for description in descriptions {
-        let matrix = match description.name() {
-            Some(_) => description.receive(memory, || next_chunk(&mut parts))?,
-            None => description.inline_matrix(memory)?,
-        };
-        outputs.push(DescribedBlock::here(description, matrix));
+        outputs.push(if description.name().is_some() && !description.is_kept {
+            let matrix = description.receive(memory, || next_chunk(&mut parts))?;
+            DescribedBlock::here(description, matrix)
+        } else {
+            undelivered_output(description, memory)?
+        });
     }
     Ok(outputs)
 }

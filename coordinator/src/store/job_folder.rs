@@ -32,6 +32,10 @@ impl JobFolder {
         self.path.join("blocks")
     }
 
+    pub fn ledger_path(&self) -> PathBuf {
+        self.path.join("ledger.json")
+    }
+
     pub fn block_path(&self, hash: Hash) -> PathBuf {
         self.blocks_path().join(blake3::Hash::from(hash).to_string())
     }

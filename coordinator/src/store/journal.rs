@@ -19,15 +19,12 @@ use crate::scheduler::JobId;
 
 /// How the journal knows a task: by a hash of its recipe and its inputs' hashes, so that a record can never stand for
 /// other work.
-pub(crate) struct TaskKey {
-    hash: Hash,
-    keeps_outputs: bool,
-}
+pub(crate) struct TaskKey(Hash);
 
 impl TaskKey {
     /// The assignment must not have its task's number yet, since that differs from run to run.
     pub fn of(assignment: &v1::Assignment) -> Self {
-        Self { hash: blake3::hash(&assignment.encode_to_vec()).into(), keeps_outputs: assignment.keeps_outputs }
+        Self(blake3::hash(&assignment.encode_to_vec()).into())
     }
 }
 
@@ -49,6 +46,11 @@ impl Journal {
         Ok(Self { store, job, folder, is_resumed })
     }
 
+    /// Where the job's inputs and outputs in place are recorded.
+    pub fn ledger_path(&self) -> std::path::PathBuf {
+        self.folder.ledger_path()
+    }
+
     /// The plan that the work was cut for. A driver makes the same tasks again only under the same plan.
     pub fn plan(&self) -> Result<Option<Plan>> {
         self.store.database.plan(self.job)
@@ -63,8 +65,8 @@ impl Journal {
         if !self.is_resumed {
             return Ok(None);
         }
-        let Some(record) = self.store.database.task(self.job, &key.hash)? else { return Ok(None) };
-        Ok(record.outputs.into_iter().map(|description| self.read_output(key, description, memory)).collect())
+        let Some(record) = self.store.database.task(self.job, &key.0)? else { return Ok(None) };
+        Ok(record.outputs.into_iter().map(|description| self.read_output(description, memory)).collect())
     }
 
     /// The files are not synced: one that a power cut damages fails its hash, and its task runs again.
@@ -81,14 +83,14 @@ impl Journal {
         }
 
         let record = v1::TaskRecord { outputs: outputs.iter().map(|output| output.description.clone()).collect() };
-        self.store.database.add_task(self.job, &key.hash, &record)
+        self.store.database.add_task(self.job, &key.0, &record)
     }
 
     /// Absent if the output is missing or damaged.
-    fn read_output(&self, key: &TaskKey, description: v1::Block, memory: &Memory) -> Option<DescribedBlock> {
+    fn read_output(&self, description: v1::Block, memory: &Memory) -> Option<DescribedBlock> {
         let matrix = match description.name() {
             None => description.inline_matrix(memory).ok()?,
-            Some(_) if key.keeps_outputs => return Some(DescribedBlock::only_on_workers(description)),
+            Some(_) if description.is_kept => return Some(DescribedBlock::elsewhere(description)),
             Some(hash) => {
                 let file = File::open(self.folder.block_path(hash)).ok()?;
                 description.in_file(&file)?
@@ -165,9 +167,9 @@ mod tests {
 
     #[test]
     fn a_kept_output_comes_back_as_a_name_alone() {
-        let key = TaskKey::of(&v1::Assignment { keeps_outputs: true, ..v1::Assignment::default() });
-        let description = DescribedBlock::large().description;
-        let (_state, journal) = resumed_after(&key, &[DescribedBlock::only_on_workers(description.clone())]);
+        let key = key("sum");
+        let description = DescribedBlock::kept().description;
+        let (_state, journal) = resumed_after(&key, &[DescribedBlock::kept()]);
 
         let outputs = look_up(&journal, &key).unwrap();
         assert_eq!(outputs[0].description, description);

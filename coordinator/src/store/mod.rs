@@ -7,6 +7,7 @@
 //! trigon.db             the database, whose user_version is the format's version
 //! jobs/ID/file-N        the uploaded files, until the job ends
 //! jobs/ID/blocks/HASH   large results of tasks, until the job ends
+//! jobs/ID/ledger.json   the versions of its inputs in place, and its staged outputs, until the job ends
 //! jobs/ID/…             the answer and the outputs, until the job expires
 //! ```
 

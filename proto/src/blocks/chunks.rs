@@ -36,7 +36,7 @@ pub fn for_each_chunk<B>(matrix: &Matrix, mut visit: impl FnMut(&[u8]) -> Contro
 
 /// Sends a matrix's chunks, each in the message that `wrap` makes, until the receiver leaves. It blocks.
 pub fn send_chunks<T>(matrix: &Matrix, sender: &mpsc::Sender<T>, mut wrap: impl FnMut(v1::Chunk) -> T) {
-    let shared = share_bytes(matrix);
+    let shared = matrix.shared_bytes();
     for range in chunk_ranges(matrix) {
         let data = match &shared {
             Some(bytes) => bytes.slice(range),
@@ -46,20 +46,6 @@ pub fn send_chunks<T>(matrix: &Matrix, sender: &mpsc::Sender<T>, mut wrap: impl 
             return;
         }
     }
-}
-
-/// A matrix's bytes with no copy, if they lie in one piece.
-fn share_bytes(matrix: &Matrix) -> Option<Bytes> {
-    struct Contiguous(Matrix);
-
-    impl AsRef<[u8]> for Contiguous {
-        fn as_ref(&self) -> &[u8] {
-            self.0.contiguous_bytes().expect("only a contiguous matrix is shared")
-        }
-    }
-
-    matrix.contiguous_bytes()?;
-    Some(Bytes::from_owner(Contiguous(matrix.clone())))
 }
 
 fn copy_bytes(matrix: &Matrix, range: Range<usize>) -> Bytes {

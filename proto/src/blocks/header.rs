@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::sync::Arc;
 
-use trigon::internal::{Memory, map};
+use trigon::internal::{Memory, Window, map};
 use trigon::{Dtype, Error, Matrix, Result};
 
 use super::hashing::{Hash, hash, start_hash};
@@ -11,6 +11,9 @@ use crate::v1;
 
 /// A block up to this size travels within the message that describes it.
 pub const MAX_INLINE_BYTES: usize = 16 << 10;
+
+/// The same for one that could stay on its worker. It is small, since a graph may be cut into very many of those.
+const MAX_INLINE_KEPT_BYTES: usize = 64;
 
 /// A type and a shape that a matrix can have.
 struct Layout {
@@ -22,16 +25,43 @@ struct Layout {
 impl v1::Block {
     /// Describes a matrix: a small one whole, and a large one by the hash that `hash` gives.
     pub fn of(matrix: &Matrix, hash: impl FnOnce(&Matrix) -> Hash) -> Self {
-        let (rows, columns) = matrix.shape();
-        let dtype = matrix.dtype().to_string();
-        let mut block = Self { dtype, rows: rows as u64, columns: columns as u64, ..Self::default() };
-
+        let mut block = Self::shaped_as(matrix);
         if matrix.byte_len() <= MAX_INLINE_BYTES {
             matrix.copy_bytes(0..matrix.byte_len(), &mut block.data);
         } else {
             block.hash = hash(matrix).into();
         }
         block
+    }
+
+    /// Describes a task's output, which stays on its worker unless it is next to nothing.
+    pub fn kept(matrix: &Matrix) -> Self {
+        if matrix.byte_len() <= MAX_INLINE_KEPT_BYTES {
+            return Self::of(matrix, hash);
+        }
+        Self { hash: hash(matrix).into(), is_kept: true, ..Self::shaped_as(matrix) }
+    }
+
+    /// Describes a matrix that is a `window` of a stored file.
+    pub fn stored(matrix: &Matrix, window: &Window) -> Self {
+        let window = window.to_bytes();
+        Self { hash: blake3::hash(&window).as_bytes().into(), window, ..Self::shaped_as(matrix) }
+    }
+
+    fn shaped_as(matrix: &Matrix) -> Self {
+        let (rows, columns) = matrix.shape();
+        Self { dtype: matrix.dtype().to_string(), rows: rows as u64, columns: columns as u64, ..Self::default() }
+    }
+
+    /// Whether it is a piece of a stored file.
+    pub fn is_stored(&self) -> bool {
+        !self.window.is_empty()
+    }
+
+    /// A matrix of this type and shape, whose entries stay on a worker while `handle` lives.
+    pub fn kept_matrix(&self, handle: Arc<dyn std::any::Any + Send + Sync>) -> Result<Matrix> {
+        let Layout { dtype, shape, .. } = self.layout().ok_or_else(|| damaged("has an impossible type or shape"))?;
+        Ok(Matrix::kept(handle, dtype, shape))
     }
 
     /// The hash of a block whose bytes travel apart.
@@ -76,10 +106,16 @@ impl v1::Block {
             filled += chunk.len();
         }
 
-        if let Some(hasher) = hasher
-            && Some(hasher.finalize().into()) != self.name()
-        {
-            return Err(damaged("does not match its hash"));
+        if let Some(hasher) = hasher {
+            let found = hasher.finalize();
+            // A stored block is named for where it lies, so its sender says what it holds.
+            let is_intact = match self.is_stored() {
+                true => next_chunk()?.is_some_and(|sent| found == *sent.as_ref()),
+                false => found == self.hash[..],
+            };
+            if !is_intact {
+                return Err(damaged("does not match its hash"));
+            }
         }
         Matrix::over(Arc::new(bytes), 0, dtype, shape).ok_or_else(|| damaged("has an impossible shape"))
     }

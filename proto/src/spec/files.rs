@@ -1,5 +1,6 @@
 //! The files that a spec names, and where they are on this machine.
 
+use trigon::internal::{Roots, Url};
 use trigon::{Input, Output, Result};
 
 use crate::diagnostic::bad_spec;
@@ -46,13 +47,24 @@ pub trait FileResolver {
 }
 
 impl v1::JobSpec {
-    /// The name that the spec gives an output.
+    /// The name that the spec gives an output, unless that goes to a URL.
     pub fn output_name(&self, slot: Slot) -> Option<&str> {
-        let output = match slot {
+        let output = self.output_in(slot)?;
+        output.url.is_empty().then_some(&output.name)
+    }
+
+    /// Refuses a spec with a URL that is malformed, or outside `roots`.
+    pub fn check_urls(&self, roots: &Roots) -> Result<()> {
+        let of_inputs = self.files.iter().map(|file| &file.url);
+        let of_outputs = Slot::ALL.into_iter().filter_map(|slot| self.output_in(slot)).map(|output| &output.url);
+        of_inputs.chain(of_outputs).filter(|url| !url.is_empty()).try_for_each(|url| roots.check(&Url::parse(url)?))
+    }
+
+    fn output_in(&self, slot: Slot) -> Option<&v1::Output> {
+        match slot {
             Slot::Main => self.output.as_ref(),
             Slot::Second => self.second_output(),
-        };
-        Some(&output?.name)
+        }
     }
 
     fn second_output(&self) -> Option<&v1::Output> {
@@ -81,8 +93,15 @@ impl Files<'_> {
                 let count = self.listed.len();
                 return Err(bad_spec(format!("an input refers to file {index}, and the spec lists {count}"), ""));
             };
-            parts.push(self.resolver.file(index).named(&file.name));
+            parts.push(match &*file.url {
+                "" => self.resolver.file(index).named(&file.name),
+                url => Input::url(url),
+            });
         }
         Ok(Input::parts(parts))
+    }
+
+    pub fn output(&self, slot: Slot, output: &v1::Output) -> Output {
+        if output.url.is_empty() { self.resolver.output(slot, &output.name) } else { Output::Url(output.url.clone()) }
     }
 }

@@ -21,9 +21,7 @@ impl v1::JobSpec {
         if !self.method.is_empty() {
             job.method = FromField::from_field(&self.method, &files)?;
         }
-        if let Some(name) = self.output_name(Slot::Main) {
-            job.output = Some(resolver.output(Slot::Main, name));
-        }
+        job.output = self.output.as_ref().map(|output| files.output(Slot::Main, output));
         if let Some(chunk) = &self.chunk {
             job.chunk = FromField::from_field(chunk, &files)?;
         }
@@ -110,7 +108,7 @@ mod tests {
 
     #[test]
     fn a_problems_own_output_is_the_second() {
-        let output = |name: &str| Some(v1::Output { name: name.into() });
+        let output = |name: &str| Some(v1::Output { name: name.into(), ..Default::default() });
         let apsp = v1::Apsp { predecessors: output("p.npy"), ..Default::default() };
         let spec = v1::JobSpec { output: output("d.npy"), ..spec(job_spec::Problem::Apsp(apsp)) };
         let job = spec.to_job(&BySlot).unwrap();

@@ -100,7 +100,7 @@ impl FromField<v1::Input> for Input {
 /// An output among a problem's options is the job's second.
 impl FromField<v1::Output> for Output {
     fn from_field(output: &v1::Output, files: &Files<'_>) -> Result<Self> {
-        Ok(files.resolver.output(Slot::Second, &output.name))
+        Ok(files.output(Slot::Second, output))
     }
 }
 

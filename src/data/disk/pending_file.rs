@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::space::Room;
 use crate::data::diagnostic::bad_option;
 use crate::data::{Error, Result};
 
@@ -46,11 +45,6 @@ impl PendingFile {
     /// The open file.
     pub fn file(&self) -> &File {
         &self.file
-    }
-
-    /// What the disk has free for it.
-    pub(crate) fn room(&self) -> Room {
-        Room::measure(&self.file, &self.path)
     }
 
     /// The error for a write that failed.

@@ -1,8 +1,8 @@
 //! Free space on a disk: measuring it, checking an output against it, and reserving it.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io;
-use std::path::{Path, PathBuf};
 
 use rustix::fs::FallocateFlags;
 use rustix::io::Errno;
@@ -27,15 +27,15 @@ pub(crate) fn reserve(file: &File, bytes: u64) -> io::Result<()> {
 /// The free space that an output file can grow into. The default admits any size.
 #[derive(Default)]
 pub(crate) struct Room {
-    path: PathBuf,
+    name: String,
     /// Absent if the system does not say.
     free_bytes: Option<u128>,
 }
 
 impl Room {
-    /// Measures the disk of the open `file`, which messages call `path`.
-    pub(super) fn measure(file: &File, path: &Path) -> Self {
-        Self { path: path.to_owned(), free_bytes: free_space(file) }
+    /// Measures the disk of the open `file`, which messages call `name`.
+    pub fn measure(file: &File, name: impl Display) -> Self {
+        Self { name: name.to_string(), free_bytes: free_space(file) }
     }
 
     /// Refuses an output that needs more bytes than are free.
@@ -50,7 +50,7 @@ impl Room {
         let problem = format!("the output needs at least {needed}, and the disk has {free} free");
         let cure =
             "ask for less, or write it elsewhere (on a cluster, give the coordinator's state folder a larger disk)";
-        Err(too_large(problem, cure).in_file(self.path.display()).into())
+        Err(too_large(problem, cure).in_file(&self.name).into())
     }
 }
 
@@ -60,7 +60,7 @@ mod tests {
 
     #[test]
     fn an_output_is_refused_only_if_it_is_known_not_to_fit() {
-        let room = Room { path: "out.csv".into(), free_bytes: Some(1000) };
+        let room = Room { name: "out.csv".into(), free_bytes: Some(1000) };
         let refusal = room.check(2000).unwrap_err().to_string();
 
         assert!(refusal.starts_with("out.csv: the output needs at least 2.0 kB, and the disk has 1.0 kB free"));

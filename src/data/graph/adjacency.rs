@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::buckets::{Batch, BatchBuffer, Buckets, CsrOptions, ROWS_PER_GROUP};
+use super::buckets::{Batch, BatchBuffer, Buckets, CsrOptions, PartitionedBatch, ROWS_PER_GROUP};
 use super::csr::Csr;
 use super::repeats::Repeats;
 use super::weighted::{Edges, WeightedGraph};
@@ -51,10 +51,11 @@ impl WeightedGraph {
             batch.weights[..].clone_into(&mut entries.weights);
             buckets.partition(entries, batch)
         };
-        let batches = batches.into_par_iter().map_init(BatchBuffer::new, partition).collect();
+        let batches: Vec<_> = batches.into_par_iter().map_init(BatchBuffer::new, partition).collect();
+        let batches: Vec<_> = batches.iter().map(PartitionedBatch::view).collect();
 
         let options = CsrOptions { columns: n, is_weighted: true, repeats: Repeats::First };
-        let (csr, _) = buckets.build_csr(memory, batches, options)?;
+        let (csr, _) = buckets.build_csr(memory, &batches, options)?;
         Ok(csr)
     }
 
@@ -64,7 +65,7 @@ impl WeightedGraph {
         let fitting_edges = memory.for_task() / SCRATCH_BYTES_PER_EDGE / rayon::current_num_threads();
         let batch_edges = MAX_BATCH_EDGES.min(fitting_edges) as u64;
 
-        match &self.edges {
+        match self.edges() {
             Edges::Sparse(oriented) => {
                 let halves: Vec<_> = oriented.halves.iter().map(|(_, csr)| csr.view()).collect();
                 let length_of = |row| halves.iter().map(|half| half.span(row).len() as u64).sum();
@@ -98,7 +99,7 @@ mod tests {
     fn an_undirected_edge_is_in_the_rows_of_both_ends() {
         let resources = Resources::for_tests();
         let mut graph = undirected_triangle_with_tail();
-        graph.edges = Edges::Sparse(graph.oriented_csr(&resources).unwrap());
+        graph.edges = Edges::Sparse(graph.oriented_csr(&resources).unwrap()).into();
         let csr = graph.rows(&resources, |from, to, weight| (from, to, weight)).unwrap();
 
         assert_eq!(row(&csr, 2), [(0, 7), (1, -6), (3, 8)]);

@@ -9,6 +9,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 use trigon_kernels::prefetch;
 
+use serde::{Deserialize, Serialize};
+
 use super::csr::Csr;
 use super::radix_sort::{counts_to_starts, radix_sort};
 use super::repeats::Repeats;
@@ -53,14 +55,28 @@ pub(super) struct PartitionedBatch<W> {
     starts: Vec<u32>,
 }
 
-impl<W> PartitionedBatch<W> {
-    fn span(&self, bucket: usize) -> Range<usize> {
-        self.starts[bucket] as usize..self.starts[bucket + 1] as usize
+impl<W: Integer> PartitionedBatch<W> {
+    pub fn view(&self) -> BatchView<'_, W> {
+        BatchView { positions: &self.batch.positions, weights: &self.batch.weights, starts: &self.starts }
+    }
+}
+
+/// What a [`PartitionedBatch`] has for some buckets.
+#[derive(Clone, Copy)]
+pub(super) struct BatchView<'a, W> {
+    pub positions: &'a [[u32; 2]],
+    pub weights: &'a [W],
+    pub starts: &'a [u32],
+}
+
+impl<W> BatchView<'_, W> {
+    pub fn span(&self, buckets: Range<usize>) -> Range<usize> {
+        self.starts[buckets.start] as usize..self.starts[buckets.end] as usize
     }
 }
 
 /// What sort of CSR to make.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct CsrOptions {
     /// Every target is below this.
     pub columns: usize,
@@ -77,14 +93,21 @@ pub(super) struct Buckets {
 impl Buckets {
     /// For rows whose groups of [`ROWS_PER_GROUP`] have about these numbers of entries.
     pub fn new(row_count: usize, group_sizes: Vec<u64>) -> Self {
-        let entry_count: u64 = group_sizes.iter().sum();
-        let bucket_size = BUCKET_ENTRIES.max(entry_count / MAX_BUCKETS);
+        let bucket_size = Self::size_for(group_sizes.iter().sum());
+        let rows_of = |groups: Range<usize>| groups.start * ROWS_PER_GROUP..row_count.min(groups.end * ROWS_PER_GROUP);
+        Self::of_rows(spans_by_weight(group_sizes, bucket_size).into_iter().map(rows_of).collect())
+    }
 
-        let mut rows_of_bucket = Vec::new();
+    /// How many entries a bucket should have, if there are so many in all.
+    pub fn size_for(entry_count: u64) -> u64 {
+        BUCKET_ENTRIES.max(entry_count / MAX_BUCKETS)
+    }
+
+    /// For ranges that ascend, and each of which starts a group.
+    pub fn of_rows(rows_of_bucket: Vec<Range<usize>>) -> Self {
         let mut bucket_of_group = Vec::new();
-        for (bucket, groups) in (0..).zip(spans_by_weight(group_sizes, bucket_size)) {
-            rows_of_bucket.push(groups.start * ROWS_PER_GROUP..row_count.min(groups.end * ROWS_PER_GROUP));
-            bucket_of_group.resize(groups.end, bucket);
+        for (bucket, rows) in (0..).zip(&rows_of_bucket) {
+            bucket_of_group.resize(rows.end.div_ceil(ROWS_PER_GROUP), bucket);
         }
         Self { rows_of_bucket, bucket_of_group }
     }
@@ -126,22 +149,21 @@ impl Buckets {
     pub fn build_csr<W: Integer>(
         &self,
         memory: &Memory,
-        batches: Vec<PartitionedBatch<W>>,
+        batches: &[BatchView<'_, W>],
         options: CsrOptions,
     ) -> Result<(Csr, BuildStats)> {
-        let size_of_bucket = |bucket| batches.iter().map(|batch| batch.span(bucket).len()).sum();
+        let size_of_bucket = |bucket| batches.iter().map(|batch| batch.span(bucket..bucket + 1).len()).sum();
         let sizes: Vec<usize> = (0..self.len()).map(size_of_bucket).collect();
-        let row_count = self.rows_of_bucket.last().map_or(0, |rows| rows.end);
+        let row_count = self.rows_of_bucket.iter().map(Range::len).sum();
         let mut arrays = CsrArrays::allocate(memory, row_count, sizes.iter().sum(), options)?;
 
         let outputs = arrays.split(&self.rows_of_bucket, &sizes);
         let fill = |sorter: &mut BucketSorter<W>, (bucket, output): (usize, BucketOutput<'_, W>)| {
-            sorter.sort(&batches, bucket, self.rows_of_bucket[bucket].clone());
+            sorter.sort(batches, bucket, self.rows_of_bucket[bucket].clone());
             sorter.write(output)
         };
         let (kept_counts, bucket_stats): (Vec<usize>, Vec<BuildStats>) =
             outputs.into_par_iter().enumerate().map_init(|| BucketSorter::new(options), fill).unzip();
-        drop(batches);
 
         arrays.close_gaps(&sizes, &kept_counts);
         let stats = bucket_stats.into_iter().fold(BuildStats::default(), BuildStats::with);
@@ -257,7 +279,7 @@ impl<W: Integer> BucketSorter<W> {
     }
 
     /// Takes a bucket's entries from every batch, and sorts them by row and target.
-    fn sort(&mut self, batches: &[PartitionedBatch<W>], bucket: usize, rows: Range<usize>) {
+    fn sort(&mut self, batches: &[BatchView<'_, W>], bucket: usize, rows: Range<usize>) {
         let first_row = rows.start as u32;
         let target_bits = self.target_bits;
         let keyed = |[row, target]: [u32; 2], weight: W| {
@@ -267,11 +289,11 @@ impl<W: Integer> BucketSorter<W> {
 
         self.first_row = first_row;
         self.entries.clear();
-        for partitioned in batches {
-            let span = partitioned.span(bucket);
-            let positions = partitioned.batch.positions[span.clone()].iter();
+        for batch in batches {
+            let span = batch.span(bucket..bucket + 1);
+            let positions = batch.positions[span.clone()].iter();
             if self.options.is_weighted {
-                let weights = &partitioned.batch.weights[span];
+                let weights = &batch.weights[span];
                 self.entries.extend(positions.zip(weights).map(|(&position, &weight)| keyed(position, weight)));
             } else {
                 self.entries.extend(positions.map(|&position| keyed(position, W::zeroed())));
@@ -346,7 +368,9 @@ mod tests {
         }
 
         let options = CsrOptions { columns: COLUMNS as usize, is_weighted: true, repeats: Repeats::Sum };
-        let (csr, stats) = buckets.build_csr(memory, batches, options).unwrap();
+        let (csr, stats) = buckets
+            .build_csr(memory, &batches.iter().map(PartitionedBatch::view).collect::<Vec<_>>(), options)
+            .unwrap();
         let view = csr.weighted_view::<i64>();
         let entries_of = |row| view.arcs(row as usize).map(move |(target, weight)| ([row, target], weight));
 

@@ -67,18 +67,18 @@ impl Builder<'_> {
     /// Builds the graph with weights of type `W`. It uses the segments' memory as it goes.
     pub fn build<W: Integer>(&self, segments: Vec<Segment>) -> Result<(OrientedCsr, BuildStats)> {
         let n = self.ids.len();
-        let order = self.vertices_by_falling_degree();
-        let rank_of_id = self.rank_of_id(&order)?;
-        let buckets = self.plan_buckets(&order);
-
-        let partition = |buffer: &mut _, segment| self.partition::<W>(segment, &rank_of_id, &buckets, buffer);
-        let (batches, segment_stats): (Vec<_>, Vec<_>) =
-            segments.into_par_iter().with_max_len(1).map_init(BatchBuffer::new, partition).collect::<Result<_>>()?;
+        let order = by_falling_degree((0..n as u32).map(|vertex| self.degree(vertex)));
+        let rank_of_id = &self.rank_of_id(&order)?;
+        let buckets = &self.plan_buckets(&order);
+        let first_up_row = if self.directed { n } else { 0 };
+        let placement = Placement { memory: self.memory, rank_of_id, buckets, first_up_row, scale: self.scale };
+        let (batches, segment_stats) = placement.partition_all::<W>(segments.into_par_iter().map(Ok))?;
 
         let options = CsrOptions { columns: n, is_weighted: self.scale.is_some(), repeats: self.repeats };
-        let (csr, repeat_stats) = buckets.build_csr(self.memory, batches, options)?;
+        let batches: Vec<_> = batches.iter().map(PartitionedBatch::view).collect();
+        let (csr, repeat_stats) = buckets.build_csr(self.memory, &batches, options)?;
 
-        let mut stats = segment_stats.into_iter().fold(repeat_stats, BuildStats::with);
+        let mut stats = repeat_stats.with(segment_stats);
         stats.rows_to_vertices(|row| order[row as usize % n]);
 
         let halves = Halves { down: csr.band(0..n), up: self.directed.then(|| csr.band(n..2 * n)) };
@@ -87,15 +87,6 @@ impl Builder<'_> {
 
     fn degree(&self, vertex: u32) -> u32 {
         self.degrees[self.ids[vertex as usize] as usize]
-    }
-
-    /// The vertex of each rank. Among equal degrees, the lower vertex comes first.
-    fn vertices_by_falling_degree(&self) -> Vec<u32> {
-        // The upper half of each item is a key that falls as the degree rises, and the lower half is the vertex.
-        let item_of = |vertex: u32| u64::from(u32::MAX - self.degree(vertex)) << u32::BITS | u64::from(vertex);
-        let mut items: Vec<u64> = (0..self.ids.len() as u32).map(item_of).collect();
-        radix_sort(&mut items, &mut Vec::new(), u32::BITS, |item| item >> u32::BITS);
-        items.into_iter().map(|item| item as u32).collect()
     }
 
     fn rank_of_id(&self, order: &[u32]) -> Result<Held<u32>> {
@@ -125,29 +116,58 @@ impl Builder<'_> {
         }
         Buckets::new(row_count, group_sizes)
     }
+}
+
+/// The vertex of each rank. Among equal degrees, the lower vertex comes first.
+pub(crate) fn by_falling_degree(degrees: impl Iterator<Item = u32>) -> Vec<u32> {
+    // The upper half of each item is a key that falls as the degree rises, and the lower half is the vertex.
+    let item_of = |(degree, vertex): (u32, u32)| u64::from(u32::MAX - degree) << u32::BITS | u64::from(vertex);
+    let mut items: Vec<u64> = degrees.zip(0..).map(item_of).collect();
+    radix_sort(&mut items, &mut Vec::new(), u32::BITS, |item| item >> u32::BITS);
+    items.into_iter().map(|item| item as u32).collect()
+}
+
+/// All that decides where in the CSR an edge goes.
+pub(super) struct Placement<'a> {
+    pub memory: &'a Memory,
+    pub rank_of_id: &'a [u32],
+    pub buckets: &'a Buckets,
+    /// The row of the arcs up from rank 0, or 0 in an undirected graph.
+    pub first_up_row: usize,
+    pub scale: Option<Scale>,
+}
+
+impl Placement<'_> {
+    pub fn partition_all<W: Integer>(
+        &self,
+        segments: impl IndexedParallelIterator<Item = Result<Segment>>,
+    ) -> Result<(Vec<PartitionedBatch<W>>, BuildStats)> {
+        let partition = |buffer: &mut _, segment: Result<Segment>| self.partition::<W>(segment?, buffer);
+        let (batches, stats): (Vec<_>, Vec<_>) =
+            segments.with_max_len(1).map_init(BatchBuffer::new, partition).collect::<Result<_>>()?;
+        Ok((batches, stats.into_iter().fold(BuildStats::default(), BuildStats::with)))
+    }
 
     /// Turns a segment's edges into CSR entries, and partitions them by bucket.
     fn partition<W: Integer>(
         &self,
         segment: Segment,
-        rank_of_id: &[u32],
-        buckets: &Buckets,
         entries: &mut BatchBuffer<W>,
     ) -> Result<(PartitionedBatch<W>, BuildStats)> {
         let mut stats = BuildStats::default();
         if let Some(scale) = self.scale {
             stats.distorted = segment.scale_into(scale, &mut entries.weights);
         }
-        self.place_edges(&segment.ends, rank_of_id, &mut entries.positions);
+        self.place_edges(&segment.ends, &mut entries.positions);
         remove_loops(entries, &mut stats);
 
         let (positions, weights) = segment.recycle(self.memory, entries.weights.len())?;
-        Ok((buckets.partition(entries, Batch { positions, weights }), stats))
+        Ok((self.buckets.partition(entries, Batch { positions, weights }), stats))
     }
 
     /// Replaces the contents of `positions` with each edge's row and target.
-    fn place_edges(&self, edges: &[[u32; 2]], rank_of_id: &[u32], positions: &mut Vec<[u32; 2]>) {
-        let first_up_row = if self.directed { self.ids.len() as u32 } else { 0 };
+    fn place_edges(&self, edges: &[[u32; 2]], positions: &mut Vec<[u32; 2]>) {
+        let (rank_of_id, first_up_row) = (self.rank_of_id, self.first_up_row as u32);
         positions.clear();
         positions.extend(edges.iter().enumerate().map(|(index, &[from_id, to_id])| {
             if let Some(&[upcoming_from, upcoming_to]) = edges.get(index + PREFETCH_EDGES) {

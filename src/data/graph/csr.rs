@@ -55,6 +55,29 @@ impl Csr {
         self.targets.columns()
     }
 
+    pub fn without_weights(&self) -> Self {
+        Self { weights: None, ..self.clone() }
+    }
+
+    pub fn arrays(&self) -> impl Iterator<Item = &Matrix> {
+        [&self.offsets, &self.targets].into_iter().chain(&self.weights)
+    }
+
+    /// The rows of all the `bands`, one after another.
+    pub fn joined(memory: &Memory, bands: &[Self]) -> Result<Self> {
+        let mut offsets = vec![0u64];
+        for band in bands {
+            let (start, own) = (offsets[offsets.len() - 1], band.offsets.slice::<u64>());
+            offsets.extend(own[1..].iter().map(|offset| start + offset - own[0]));
+        }
+        let weights: Option<Vec<&Matrix>> = bands.iter().map(|band| band.weights.as_ref()).collect();
+        Ok(Self {
+            offsets: Matrix::list(offsets),
+            targets: Matrix::joined(memory, &bands.iter().map(|band| &band.targets).collect::<Vec<_>>())?,
+            weights: weights.map(|weights| Matrix::joined(memory, &weights)).transpose()?,
+        })
+    }
+
     /// Where these rows' entries lie.
     pub fn span(&self, rows: Range<usize>) -> Range<usize> {
         let offsets = self.offsets.slice::<u64>();
@@ -151,6 +174,14 @@ impl<'a, W: Element> CsrView<'a, W> {
     /// The numbers of the rows.
     pub fn rows(&self) -> Range<usize> {
         self.first_row..self.first_row + self.offsets.len() - 1
+    }
+
+    /// Some of the rows, which keep their numbers.
+    pub fn band(&self, rows: Range<usize>) -> Self {
+        let offsets = &self.offsets[rows.start - self.first_row..=rows.end - self.first_row];
+        let entries = (offsets[0] - self.offsets[0]) as usize..(offsets[rows.len()] - self.offsets[0]) as usize;
+        let weights = self.weights.get(entries.clone()).unwrap_or_default();
+        Self { offsets, targets: &self.targets[entries], weights, first_row: rows.start }
     }
 
     /// Where a row's entries lie.

@@ -45,18 +45,21 @@ impl WeightedGraph {
         }
     }
 
-    /// Writes a cycle down in the one way that does not depend on how it was found: from its lowest vertex, and if it
-    /// has no direction, towards the lower neighbour.
     pub fn normalise(&self, cycle: &mut [u32]) {
-        let lowest = (0..cycle.len()).min_by_key(|&index| cycle[index]).unwrap_or(0);
-        cycle.rotate_left(lowest);
+        normalise(cycle, self.directed);
+    }
+}
 
-        if !self.directed
-            && let [_, second, .., last] = *cycle
-            && second > last
-        {
-            cycle[1..].reverse();
-        }
+/// Writes a cycle down in the one way that does not depend on how it was found: from its lowest vertex, and if it has
+/// no direction, towards the lower neighbour.
+pub(crate) fn normalise(cycle: &mut [u32], directed: bool) {
+    let lowest = (0..cycle.len()).min_by_key(|&index| cycle[index]).unwrap_or(0);
+    cycle.rotate_left(lowest);
+    if !directed
+        && let [_, second, .., last] = *cycle
+        && second > last
+    {
+        cycle[1..].reverse();
     }
 }
 

@@ -5,6 +5,8 @@
 use rayon::prelude::*;
 use trigon_kernels::bits::{self, words};
 
+use super::away::Away;
+use super::banded::BandedCsr;
 use super::csr::Csr;
 use super::oriented::{Halves, Orientation, OrientedCsr};
 use super::weighted::{Edges, WeightedGraph};
@@ -15,9 +17,17 @@ use crate::data::{Matrix, Resources, Result};
 const FILL_CHUNK: usize = 1 << 16;
 
 impl WeightedGraph {
+    /// The sparse form, left in its bands if workers hold it.
+    pub fn banded_csr(&self, resources: &Resources) -> Result<BandedCsr> {
+        match self.away() {
+            Some(Away::Bands(csr)) => Ok(csr.clone()),
+            _ => self.oriented_csr(resources).map(BandedCsr::from),
+        }
+    }
+
     /// The sparse form.
     pub fn oriented_csr(&self, resources: &Resources) -> Result<OrientedCsr> {
-        let (bits, weights) = match &self.edges {
+        let (bits, weights) = match self.edges() {
             Edges::Sparse(oriented) => return Ok(oriented.clone()),
             Edges::Dense { bits, weights } => (bits, weights.as_ref()),
         };
@@ -75,7 +85,7 @@ impl WeightedGraph {
 
     /// The adjacency matrix, in n² bits.
     pub fn bits(&self, resources: &Resources) -> Result<Bits> {
-        if let Edges::Dense { bits, .. } = &self.edges {
+        if let Edges::Dense { bits, .. } = self.edges() {
             return Ok(bits.clone());
         }
 
@@ -89,7 +99,7 @@ impl WeightedGraph {
 
     /// What each arc adds, in n² entries of the graph's type, whose largest value means no arc.
     pub fn matrix(&self, resources: &Resources) -> Result<Matrix> {
-        if let Edges::Dense { weights: Some(weights), .. } = &self.edges {
+        if let Edges::Dense { weights: Some(weights), .. } = self.edges() {
             return Ok(weights.clone());
         }
         with_integer!(self.dtype, W => self.build_matrix::<W>(resources))
@@ -116,7 +126,7 @@ mod tests {
         for mut graph in [undirected_triangle_with_tail(), directed_triangle_with_tail()] {
             let matrix = graph.matrix(&resources).unwrap();
             let bits = graph.bits(&resources).unwrap();
-            graph.edges = Edges::Sparse(graph.oriented_csr(&resources).unwrap());
+            graph.edges = Edges::Sparse(graph.oriented_csr(&resources).unwrap()).into();
 
             assert_eq!(graph.matrix(&resources).unwrap().view::<i32>(), matrix.view::<i32>());
             assert_eq!(graph.bits(&resources).unwrap().view(), bits.view());

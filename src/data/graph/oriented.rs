@@ -81,6 +81,15 @@ impl<T> Halves<T> {
         self.turns().iter().map(|&orientation| (orientation, self.get(orientation)))
     }
 
+    /// The orientation of each half that is stored.
+    pub fn orientations(&self) -> Halves<Orientation> {
+        Halves { down: Orientation::Down, up: self.up.as_ref().map(|_| Orientation::Up) }
+    }
+
+    pub fn map<U>(&self, mut convert: impl FnMut(&T) -> U) -> Halves<U> {
+        Halves { down: convert(&self.down), up: self.up.as_ref().map(convert) }
+    }
+
     pub fn try_map<U>(&self, mut convert: impl FnMut(&T) -> Result<U>) -> Result<Halves<U>> {
         let down = convert(&self.down)?;
         let up = self.up.as_ref().map(convert).transpose()?;
@@ -108,12 +117,8 @@ impl OrientedCsr {
         self.halves.iter().map(|(_, csr)| csr.entries()).sum()
     }
 
-    pub fn without_weights(mut self) -> Self {
-        self.halves.down.weights = None;
-        if let Some(up) = &mut self.halves.up {
-            up.weights = None;
-        }
-        self
+    pub fn without_weights(self) -> Self {
+        Self { halves: self.halves.map(Csr::without_weights), ..self }
     }
 
     /// Calls `visit` with each edge's tail and head, as vertices, and its half and its position there.

@@ -7,7 +7,7 @@ const MAX_DIGIT_BITS: u32 = 11;
 const MAX_DIGIT_VALUES: usize = 1 << MAX_DIGIT_BITS;
 
 /// Sorts by the low `key_bits` bits of the keys, and keeps equal items in order. `spare` is scratch.
-pub(super) fn radix_sort<T: Copy>(items: &mut Vec<T>, spare: &mut Vec<T>, key_bits: u32, key: impl Fn(T) -> u64) {
+pub(crate) fn radix_sort<T: Copy>(items: &mut Vec<T>, spare: &mut Vec<T>, key_bits: u32, key: impl Fn(T) -> u64) {
     if items.is_empty() || key_bits == 0 {
         return;
     }

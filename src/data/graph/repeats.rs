@@ -1,5 +1,7 @@
 //! What to do with an edge that a file gives twice.
 
+use serde::{Deserialize, Serialize};
+
 use super::stats::BuildStats;
 use crate::data::matrix::Integer;
 
@@ -7,7 +9,9 @@ use crate::data::matrix::Integer;
 const OVERFLOWED: i64 = i64::MAX - 1;
 
 /// Which weight a repeated edge gets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::EnumString, strum::VariantNames,
+)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Repeats {

@@ -1,9 +1,11 @@
 //! Edges as a reader found them, before the grid for their weights is known.
 
-use crate::data::Result;
+use std::ops::Range;
+
 use crate::data::matrix::Integer;
 use crate::data::memory::{Held, Memory};
 use crate::data::weight::{Decimal, Extent, Rounding, Scale};
+use crate::data::{Dtype, Element, Matrix, Result};
 
 /// A stretch of a file's edges, in its order.
 pub(crate) struct Segment {
@@ -24,6 +26,68 @@ struct PackedDecimals {
 enum Mantissas {
     Narrow(Held<i32>),
     Wide(Held<i64>),
+}
+
+/// Some segments end to end, in the form in which they travel. It does not show where they were cut.
+pub(crate) struct SegmentArrays {
+    /// U32, with a row for each edge.
+    pub ends: Matrix,
+    /// I32 or I64.
+    pub mantissas: Option<Matrix>,
+    /// I16.
+    pub exponents: Option<Matrix>,
+}
+
+impl SegmentArrays {
+    /// For segments that all have weights, or none.
+    pub fn joined(memory: &Memory, segments: &[Segment]) -> Result<Self> {
+        let ends: Vec<&[[u32; 2]]> = segments.iter().map(|segment| &*segment.ends).collect();
+        let ends = Matrix::of_records(memory.join(&ends)?);
+        let Some(weights) = segments.iter().map(|segment| segment.weights.as_ref()).collect::<Option<Vec<_>>>() else {
+            return Ok(Self { ends, mantissas: None, exponents: None });
+        };
+
+        let narrow: Option<Vec<&[i32]>> = weights.iter().map(|weights| weights.mantissas.narrow()).collect();
+        let decimals =
+            || segments.iter().flat_map(|segment| (0..segment.ends.len()).map(|index| segment.weight(index)));
+        let mantissas = match narrow {
+            Some(narrow) => Matrix::list(memory.join(&narrow)?),
+            None => filled(memory, ends.rows(), decimals().map(|decimal| decimal.mantissa))?,
+        };
+        let has_exponents = weights.iter().any(|weights| weights.exponents.is_some());
+        let exponents = has_exponents.then(|| filled(memory, ends.rows(), decimals().map(|decimal| decimal.exponent)));
+        Ok(Self { exponents: exponents.transpose()?, ends, mantissas: Some(mantissas) })
+    }
+
+    /// A copy of some of the edges, which can be written over. Its extent is not worked out again.
+    pub(super) fn segment(&self, memory: &Memory, edges: Range<usize>) -> Result<Segment> {
+        let to_weights = |mantissas: &Matrix| -> Result<PackedDecimals> {
+            let mantissas = match mantissas.dtype() {
+                Dtype::I32 => Mantissas::Narrow(memory.copy(&mantissas.slice()[edges.clone()])?),
+                _ => Mantissas::Wide(memory.copy(&mantissas.slice()[edges.clone()])?),
+            };
+            let exponents = self.exponents.as_ref().map(|exponents| memory.copy(&exponents.slice()[edges.clone()]));
+            Ok(PackedDecimals { mantissas, exponents: exponents.transpose()? })
+        };
+        let weights = self.mantissas.as_ref().map(to_weights).transpose()?;
+        Ok(Segment { ends: memory.copy(&self.ends.records()[edges])?, weights, extent: Extent::NOTHING })
+    }
+}
+
+impl Mantissas {
+    fn narrow(&self) -> Option<&[i32]> {
+        match self {
+            Self::Narrow(mantissas) => Some(mantissas),
+            Self::Wide(_) => None,
+        }
+    }
+}
+
+fn filled<T: Element>(memory: &Memory, len: usize, values: impl Iterator<Item = T>) -> Result<Matrix> {
+    let mut list = memory.allocate::<T>(len)?;
+    let slots = &mut *list;
+    values.enumerate().for_each(|(index, value)| slots[index] = value);
+    Ok(Matrix::list(list))
 }
 
 impl Segment {
@@ -50,6 +114,12 @@ impl Segment {
         };
         let exponents = if are_integers { None } else { Some(memory.copy(exponents)?) };
         Ok(Self { ends: memory.copy(ends)?, weights: Some(PackedDecimals { mantissas, exponents }), extent })
+    }
+
+    /// The extent of the weights of some segments, if they have any.
+    pub fn extent_of(segments: &[Self]) -> Option<Extent> {
+        let extent = segments.iter().map(|segment| segment.extent).fold(Extent::NOTHING, Extent::with);
+        segments.iter().any(Self::is_weighted).then_some(extent)
     }
 
     pub fn is_weighted(&self) -> bool {

@@ -1,7 +1,9 @@
 //! What building a graph merged, set aside or rounded, so that the user can be told.
 
+use serde::{Deserialize, Serialize};
+
 /// Counts of the edges that did not go into a graph as they were given.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct BuildStats {
     /// Edges that were merged into an earlier one with the same ends.
     pub repeats: u64,
@@ -38,7 +40,7 @@ impl BuildStats {
     }
 
     /// Replaces the CSR rows in the examples with their vertices.
-    pub(super) fn rows_to_vertices(&mut self, vertex_of: impl Fn(u32) -> u32) {
+    pub fn rows_to_vertices(&mut self, vertex_of: impl Fn(u32) -> u32) {
         if let Some(ends) = &mut self.unequal_example {
             *ends = ends.map(&vertex_of);
         }

@@ -6,6 +6,7 @@ use ethnum::I256;
 use rayon::prelude::*;
 use trigon_kernels::bits;
 
+use super::away::{Away, AwayEdges};
 use super::names::Names;
 use super::oriented::OrientedCsr;
 use super::permutation::inverse;
@@ -17,7 +18,7 @@ use crate::data::{Dtype, Matrix, Resources, Solution, Weight};
 pub(crate) struct WeightedGraph {
     pub names: Names,
     pub directed: bool,
-    pub edges: Edges,
+    pub edges: EdgeStore,
     pub edge_count: u64,
     /// What one unit of any weight here is worth.
     pub scale: Scale,
@@ -28,6 +29,19 @@ pub(crate) struct WeightedGraph {
     pub weighs_edges: bool,
     /// The weight and the vertex of each self-loop below zero. No other trace of a loop is kept.
     pub negative_loops: Vec<(i64, u32)>,
+}
+
+#[allow(clippy::large_enum_variant)] // A job has one.
+pub(crate) enum EdgeStore {
+    Here(Edges),
+    /// Only a few questions get such a graph, and their drivers gather its edges before they read any.
+    Away(AwayEdges<Edges>),
+}
+
+impl From<Edges> for EdgeStore {
+    fn from(edges: Edges) -> Self {
+        Self::Here(edges)
+    }
 }
 
 /// A graph's edges, in the form in which they came.
@@ -53,7 +67,7 @@ impl WeightedGraph {
             edge_count: if directed { arc_count } else { arc_count / 2 },
             scale: Scale::WHOLE,
             dtype: weights.dtype(),
-            edges: Edges::Dense { bits, weights: Some(weights) },
+            edges: Edges::Dense { bits, weights: Some(weights) }.into(),
             vertex_weights: None,
             weighs_edges: true,
             negative_loops: Vec::new(),
@@ -66,6 +80,21 @@ impl WeightedGraph {
             bits::pack(resources.isa(), weights.view::<W>(), |weight| weight != W::TOP)
         });
         Bits::new(words, weights.columns())
+    }
+
+    pub fn edges(&self) -> &Edges {
+        match &self.edges {
+            EdgeStore::Here(edges) => edges,
+            EdgeStore::Away(away) => away.gathered.get().expect("a driver gathers the edges before it reads them"),
+        }
+    }
+
+    /// Where the edges are, unless they are here or have been gathered.
+    pub fn away(&self) -> Option<&Away> {
+        match &self.edges {
+            EdgeStore::Away(away) if away.gathered.get().is_none() => Some(&away.form),
+            _ => None,
+        }
     }
 
     /// The number of vertices.
@@ -97,7 +126,10 @@ impl WeightedGraph {
 
     /// Whether the graph stores a weight for each edge.
     pub fn has_edge_weights(&self) -> bool {
-        match &self.edges {
+        if let EdgeStore::Away(away) = &self.edges {
+            return away.is_weighted;
+        }
+        match self.edges() {
             Edges::Sparse(oriented) => oriented.halves.down.weights.is_some(),
             Edges::Dense { weights, .. } => weights.is_some(),
         }
@@ -110,8 +142,12 @@ impl WeightedGraph {
             return (self.edge_count > 0).then_some((weight, weight));
         }
 
+        if let EdgeStore::Away(away) = &self.edges {
+            return away.weight_range;
+        }
+
         let range_of = |weights: &Option<Matrix>| weights.as_ref()?.integer_range(resources.isa());
-        match &self.edges {
+        match self.edges() {
             Edges::Sparse(oriented) => {
                 let ranges = oriented.halves.iter().filter_map(|(_, csr)| range_of(&csr.weights));
                 ranges.reduce(|(min, max), (other_min, other_max)| (min.min(other_min), max.max(other_max)))
@@ -134,7 +170,7 @@ impl WeightedGraph {
     /// How many edges touch each vertex. In a directed graph, arcs in and out both count.
     pub fn degrees(&self, resources: &Resources) -> Vec<i64> {
         let mut degrees = vec![0; self.len()];
-        match &self.edges {
+        match self.edges() {
             Edges::Sparse(oriented) => oriented.for_each_entry(|[from, to], _, _| {
                 degrees[from as usize] += 1;
                 degrees[to as usize] += 1;
@@ -156,7 +192,7 @@ impl WeightedGraph {
 
     /// As [`Self::for_each_arc`], for the edges that are stored in these rows of the CSR or the matrix.
     pub(super) fn for_each_arc_in(&self, rows: Range<usize>, mut visit: impl FnMut(u32, u32, i64)) {
-        match &self.edges {
+        match self.edges() {
             Edges::Sparse(oriented) => {
                 let weight_at = oriented.weigher(self.unweighted());
                 oriented.for_each_entry_in(rows, |[from, to], orientation, entry| {
@@ -186,7 +222,7 @@ impl WeightedGraph {
             return Box::new(move |_, _| unweighted);
         }
 
-        match &self.edges {
+        match self.edges() {
             Edges::Sparse(oriented) => {
                 let rank_of = inverse(oriented.order());
                 let weight_at = oriented.weigher(unweighted);

@@ -1,5 +1,9 @@
 //! A matrix as a strided view of shared storage. Nothing in this file copies an entry.
+//!
+//! On a cluster, a driver also has matrices whose entries are in a stored file or on a worker. It can cut those and
+//! hand them to tasks as it would any other, but must fetch one before it reads an entry.
 
+use std::any::Any;
 use std::fmt;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
@@ -9,6 +13,7 @@ use ndarray::{ArrayView2, ShapeBuilder};
 
 use super::element::{Dtype, Element};
 use crate::data::memory::Storage;
+use crate::data::store::stored_file::{StoredFile, Window};
 
 /// An immutable matrix, whose type is known at run time. Clones share the entries.
 ///
@@ -19,8 +24,24 @@ use crate::data::memory::Storage;
 /// ```
 #[derive(Clone)]
 pub struct Matrix {
-    storage: Arc<dyn Storage>,
+    entries: Entries,
     layout: Identity,
+}
+
+#[derive(Clone)]
+enum Entries {
+    Here(Arc<dyn Storage>),
+    Stored(Arc<StoredFile>),
+    Kept(Arc<dyn Any + Send + Sync>),
+}
+
+/// Where a matrix's entries are.
+#[doc(hidden)]
+pub enum Whereabouts<'a> {
+    Here,
+    Stored(Window),
+    /// On a worker, for as long as the executor's own handle lives.
+    Kept(&'a (dyn Any + Send + Sync)),
 }
 
 /// Which entries of which storage a matrix shows. Equal identities mean equal contents, with no need to read them.
@@ -67,13 +88,64 @@ impl Matrix {
         let byte_len = rows.checked_mul(columns)?.checked_mul(dtype.size())?;
         let bytes = storage.bytes().get(first_byte..)?.get(..byte_len)?;
         let is_aligned = bytes.is_empty() || bytes.as_ptr().addr().is_multiple_of(dtype.size());
-        if !is_aligned {
-            return None;
-        }
+        is_aligned.then(|| Self::by_rows_from(Entries::Here(storage), first_byte, dtype, shape))
+    }
 
+    /// The rows that lie one after another in a file, from `first_byte` on.
+    pub(crate) fn stored(file: Arc<StoredFile>, first_byte: usize, dtype: Dtype, shape: (usize, usize)) -> Self {
+        Self::by_rows_from(Entries::Stored(file), first_byte, dtype, shape)
+    }
+
+    /// Other rows in the file that holds this matrix, unless it is in none, or they are not all there, or are empty.
+    pub(crate) fn stored_within(&self, first_byte: usize, dtype: Dtype, shape: (usize, usize)) -> Option<Self> {
+        let Entries::Stored(file) = &self.entries else { return None };
+        let byte_len = shape.0.checked_mul(shape.1)?.checked_mul(dtype.size())?;
+        let is_all_there = first_byte.checked_add(byte_len)? as u64 <= file.len;
+        (byte_len > 0 && is_all_there).then(|| Self::stored(file.clone(), first_byte, dtype, shape))
+    }
+
+    /// A task's output that stays on its worker. Only the whole of it can go to another task.
+    #[doc(hidden)]
+    pub fn kept(handle: Arc<dyn Any + Send + Sync>, dtype: Dtype, shape: (usize, usize)) -> Self {
+        Self::by_rows_from(Entries::Kept(handle), 0, dtype, shape)
+    }
+
+    fn by_rows_from(entries: Entries, first_byte: usize, dtype: Dtype, (rows, columns): (usize, usize)) -> Self {
         let storage_id = new_storage_id();
         let layout = Identity { storage_id, dtype, first_byte, rows, columns, row_stride: columns, column_stride: 1 };
-        Some(Self { storage, layout })
+        Self { entries, layout }
+    }
+
+    #[doc(hidden)]
+    pub fn whereabouts(&self) -> Whereabouts<'_> {
+        match &self.entries {
+            Entries::Here(_) => Whereabouts::Here,
+            Entries::Kept(handle) => Whereabouts::Kept(&**handle),
+            Entries::Stored(file) => {
+                let is_transposed = self.layout.column_stride != 1;
+                let runs = if is_transposed { self.transposed() } else { self.clone() };
+                Whereabouts::Stored(Window {
+                    file: StoredFile::clone(file),
+                    first_byte: self.layout.first_byte as u64,
+                    dtype: self.dtype(),
+                    shape: runs.shape(),
+                    stride: runs.layout.row_stride,
+                    is_transposed,
+                })
+            }
+        }
+    }
+
+    pub(crate) fn is_here(&self) -> bool {
+        matches!(self.entries, Entries::Here(_))
+    }
+
+    /// All of the storage that it is a view of.
+    pub(crate) fn storage(&self) -> &Arc<dyn Storage> {
+        match &self.entries {
+            Entries::Here(storage) => storage,
+            Entries::Stored(_) | Entries::Kept(_) => unreachable!("a driver fetches a matrix before it reads it"),
+        }
     }
 
     #[doc(hidden)]
@@ -84,6 +156,17 @@ impl Matrix {
     /// Takes over values that lie row after row.
     pub(crate) fn new<T: Element>(values: impl Storage + Deref<Target = [T]>, shape: (usize, usize)) -> Self {
         Self::over(Arc::new(values), 0, T::DTYPE, shape).expect("the values fill the shape")
+    }
+
+    /// A matrix with a row for each of the `records`.
+    pub(crate) fn of_records<T: Element, const N: usize>(records: impl Storage + Deref<Target = [[T; N]]>) -> Self {
+        let shape = (records.len(), N);
+        Self::over(Arc::new(records), 0, T::DTYPE, shape).expect("the records fill the shape")
+    }
+
+    /// The rows of a matrix from [`Self::of_records`].
+    pub(crate) fn records<T: Element, const N: usize>(&self) -> &[[T; N]] {
+        self.slice().as_chunks().0
     }
 
     /// A matrix of one row.
@@ -101,7 +184,7 @@ impl Matrix {
     }
 
     /// Whether each row's entries lie side by side.
-    pub(super) fn has_contiguous_rows(&self) -> bool {
+    pub(crate) fn has_contiguous_rows(&self) -> bool {
         self.layout.column_stride == 1 || self.columns() <= 1
     }
 
@@ -114,7 +197,7 @@ impl Matrix {
         }
 
         let last_entry = (rows - 1) * row_stride + (columns - 1) * column_stride;
-        let bytes = &self.storage.bytes()[first_byte..][..(last_entry + 1) * size_of::<T>()];
+        let bytes = &self.storage().bytes()[first_byte..][..(last_entry + 1) * size_of::<T>()];
         let shape = (rows, columns).strides((row_stride, column_stride));
         ArrayView2::from_shape(shape, bytemuck::cast_slice(bytes)).expect("the layout lies within the storage")
     }
@@ -150,7 +233,9 @@ impl Matrix {
     }
 
     fn with_layout(&self, layout: Identity) -> Self {
-        Self { storage: self.storage.clone(), layout }
+        let is_cut_from_kept = matches!(self.entries, Entries::Kept(_)) && layout != self.layout;
+        assert!(!is_cut_from_kept, "a matrix on a worker is not cut");
+        Self { entries: self.entries.clone(), layout }
     }
 }
 

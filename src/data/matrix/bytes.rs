@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bytes::Bytes;
 use ndarray::{ArrayView2, s};
 
 use super::array::Matrix;
@@ -17,6 +18,21 @@ impl Matrix {
     #[doc(hidden)]
     pub fn contiguous_bytes(&self) -> Option<&[u8]> {
         with_element!(self.dtype(), T => self.view::<T>().to_slice().map(bytemuck::cast_slice))
+    }
+
+    /// The same bytes, for another owner to keep.
+    #[doc(hidden)]
+    pub fn shared_bytes(&self) -> Option<Bytes> {
+        struct Contiguous(Matrix);
+
+        impl AsRef<[u8]> for Contiguous {
+            fn as_ref(&self) -> &[u8] {
+                self.0.contiguous_bytes().expect("only a contiguous matrix is shared")
+            }
+        }
+
+        self.contiguous_bytes()?;
+        Some(Bytes::from_owner(Contiguous(self.clone())))
     }
 
     /// Appends part of the bytes to `out`. The part must not split an entry.

@@ -6,7 +6,8 @@ use ndarray::{Axis, aview_mut1};
 use rayon::prelude::*;
 
 use super::array::Matrix;
-use super::element::{Element, with_element};
+use super::element::{Dtype, Element, with_element, with_integer};
+use super::number::Number;
 use crate::data::Result;
 use crate::data::memory::{Memory, Reservation, Storage};
 
@@ -38,6 +39,24 @@ impl Matrix {
 
         Self::from_rows(memory, self.shape(), |index, row: &mut [T]| {
             aview_mut1(row).zip_mut_with(&view.row(index), |to, &from| *to = convert(from));
+        })
+    }
+
+    /// Integers in another type that holds them. The largest value, which means none, stays the largest.
+    pub(crate) fn retyped(&self, memory: &Memory, dtype: Dtype) -> Result<Self> {
+        if dtype == self.dtype() {
+            return Ok(self.clone());
+        }
+        with_integer!(self.dtype(), S => with_integer!(dtype, T => {
+            self.map(memory, |entry: S| if entry == S::TOP { T::TOP } else { T::from_i64(entry.to_i64()) })
+        }))
+    }
+
+    /// One or more lists of the same type, end to end.
+    pub(crate) fn joined(memory: &Memory, lists: &[&Self]) -> Result<Self> {
+        with_element!(lists[0].dtype(), T => {
+            let slices: Vec<&[T]> = lists.iter().map(|list| list.slice()).collect();
+            Ok(Self::list(memory.join(&slices)?))
         })
     }
 
@@ -73,6 +92,9 @@ impl Memory {
     pub fn adopt(&self, matrix: Matrix) -> Result<Matrix> {
         // A matrix that is not contiguous is a view of storage that has another owner.
         let Some(bytes) = matrix.contiguous_bytes() else { return Ok(matrix) };
+        if matrix.storage().is_budgeted() {
+            return Ok(matrix);
+        }
 
         let storage: Arc<dyn Storage> = match self.reserve(bytes.len()) {
             Some(reservation) => Arc::new(Adopted { matrix: matrix.clone(), _reservation: reservation }),
@@ -91,6 +113,10 @@ struct Adopted {
 impl Storage for Adopted {
     fn bytes(&self) -> &[u8] {
         self.matrix.contiguous_bytes().expect("only a contiguous matrix is adopted")
+    }
+
+    fn is_budgeted(&self) -> bool {
+        true
     }
 }
 

@@ -8,12 +8,12 @@ mod bits;
 mod bytes;
 mod convert;
 mod copy;
-mod element;
+pub(super) mod element;
 mod number;
 mod operand;
 mod value_stats;
 
-pub use array::{Identity, Matrix};
+pub use array::{Identity, Matrix, Whereabouts};
 pub(crate) use assembly::Assembly;
 pub(crate) use bits::Bits;
 pub(crate) use convert::integer_reader;

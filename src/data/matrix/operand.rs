@@ -5,7 +5,7 @@ use super::element::{Dtype, with_number, with_type};
 use super::number::Number;
 use super::value_stats::ValueStats;
 use crate::data::diagnostic::bad_data;
-use crate::data::{Resources, Result};
+use crate::data::{Error, Resources, Result};
 
 /// A matrix, and what to call it in a message.
 #[derive(Clone)]
@@ -34,21 +34,24 @@ impl Infinity {
 }
 
 impl Operand {
-    /// Refuses a NaN, and says where it is.
+    /// Refuses a NaN among entries that are here, and says where it is.
     pub fn check_numbers(&self, resources: &Resources) -> Result<()> {
         if !self.matrix.dtype().is_float() {
             return Ok(());
         }
-        let place = with_type!(self.matrix.dtype(), [F32: f32, F64: f64], T => {
+        with_type!(self.matrix.dtype(), [F32: f32, F64: f64], T => {
             let entries = self.matrix.view::<T>();
             if !ValueStats::of(resources.isa(), entries, T::TOP).has_nan {
                 return Ok(());
             }
-            entries.indexed_iter().find(|(_, value)| value.is_nan()).map(|(place, _)| place)
-        });
-        let (row, column) = place.expect("the statistics saw a NaN");
+            let nan = entries.indexed_iter().find(|(_, value)| value.is_nan());
+            nan.map_or(Ok(()), |(place, _)| Err(self.nan_at(place)))
+        })
+    }
+
+    pub fn nan_at(&self, (row, column): (usize, usize)) -> Error {
         let problem = format!("the entry in row {row}, column {column} (counted from 0) is NaN");
-        Err(bad_data(problem, "replace it with a number or inf").in_file(&self.name).into())
+        bad_data(problem, "replace it with a number or inf").in_file(&self.name).into()
     }
 
     /// The same values in a type that is at least as wide.

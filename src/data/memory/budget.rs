@@ -81,6 +81,16 @@ impl Memory {
         Ok(copy)
     }
 
+    /// As [`Self::copy`], of several slices end to end.
+    pub(crate) fn join<T: Pod>(&self, slices: &[&[T]]) -> Result<Held<T>> {
+        let mut joined = self.allocate(slices.iter().map(|slice| slice.len()).sum())?;
+        let mut rest = &mut *joined;
+        for slice in slices {
+            rest.split_off_mut(..slice.len()).expect("the lengths add up").copy_from_slice(slice);
+        }
+        Ok(joined)
+    }
+
     /// Counts so many bytes as resident, unless they should spill.
     pub(crate) fn reserve(&self, bytes: usize) -> Option<Reservation> {
         let add_if_it_fits = |resident: usize| {
@@ -156,6 +166,10 @@ impl<T: Pod> DerefMut for Held<T> {
 impl<T: Pod + Send + Sync> Storage for Held<T> {
     fn bytes(&self) -> &[u8] {
         bytemuck::cast_slice(self)
+    }
+
+    fn is_budgeted(&self) -> bool {
+        true
     }
 }
 

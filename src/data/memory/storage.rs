@@ -16,6 +16,11 @@ pub trait Storage: Send + Sync + 'static {
 
     /// A hint that this part won't be read again soon.
     fn release(&self, _range: Range<usize>) {}
+
+    /// Whether a memory limit has counted these bytes already.
+    fn is_budgeted(&self) -> bool {
+        false
+    }
 }
 
 impl<T: Pod + Send + Sync> Storage for Vec<T> {

@@ -1,5 +1,7 @@
 //! Numbers as typed, with no trip through floating point.
 
+use serde::{Deserialize, Serialize};
+
 use std::cmp::Ordering;
 use std::fmt::{self, Display};
 use std::hint::select_unpredictable;
@@ -12,7 +14,7 @@ const MAX_EXACT_IN_ANY_FLOAT: f64 = (1 << f32::MANTISSA_DIGITS) as f64;
 pub(crate) const MAX_EXACT_POWER_OF_TEN: u32 = 22;
 
 /// `mantissa × 10^exponent`. Digits that don't fit the mantissa are rounded away.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[repr(C, packed(2))] // A large table of text holds one for each cell.
 pub(crate) struct Decimal {
     pub mantissa: i64,

@@ -1,5 +1,7 @@
 //! Chooses the grid and the integer type for a set of weights, so that no sum of them overflows.
 
+use serde::{Deserialize, Serialize};
+
 use super::decimal::Decimal;
 use super::scale::Scale;
 use crate::data::diagnostic::{Diagnostic, too_large};
@@ -11,7 +13,7 @@ const MAX_SUM: f64 = 9.223e18;
 const ESTIMATE_MARGIN: f64 = 1.0 + 1e-12;
 
 /// How large and how fine some weights are.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Extent {
     /// The largest absolute value.
     pub largest: f64,

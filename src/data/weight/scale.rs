@@ -1,5 +1,7 @@
 //! The grid that a graph's weights lie on: the whole multiples of one unit.
 
+use serde::{Deserialize, Serialize};
+
 use super::decimal::{Decimal, MAX_EXACT_POWER_OF_TEN};
 
 /// Rounding that moves a weight by more than this share of itself is reported to the user.
@@ -8,7 +10,7 @@ const MAX_UNREPORTED_ERROR: f64 = 1e-9;
 const MAX_DIVISOR_DIGITS: u32 = 20;
 
 /// What one unit of weight is worth.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Scale {
     /// 10 to the minus this.
     Decimal(u32),

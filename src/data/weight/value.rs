@@ -20,6 +20,15 @@ impl Weight {
         Self { units: units.into(), scale }
     }
 
+    /// Absent if they pass 128 bits.
+    pub(crate) fn units(self) -> Option<i128> {
+        self.units.try_into().ok()
+    }
+
+    pub(crate) fn scale(self) -> Scale {
+        self.scale
+    }
+
     /// The nearest double.
     pub fn to_f64(self) -> f64 {
         self.to_string().parse().expect("a weight prints as a number")

@@ -6,6 +6,7 @@
 use crate::data::graph::WeightedGraph;
 use crate::data::{Method, Result};
 use crate::distance::negative_triangles;
+use crate::product::ResultTile;
 use crate::runtime::Context;
 use crate::triangle::edge_table::{EdgeRow, EdgeTable};
 use crate::triangle::find_and_delete::WeightedEdges;
@@ -21,7 +22,7 @@ pub(super) fn through_each_edge(context: &Context<'_>, graph: &WeightedGraph) ->
 
     // Entry (v, u) asks for a path v → via → u, which the arc u → v closes.
     let edges = WeightedEdges { a: weights, b_transposed: transposed.clone(), closing: transposed };
-    negative_triangles::for_all_pairs(context, &edges, &mut |tile| {
+    negative_triangles::for_all_pairs(context, &edges, &mut |tile: ResultTile| {
         for (v, vias) in tile.place.rows.zip(tile.values.row_slices::<i32>()) {
             for (u, &via) in tile.place.columns.clone().zip(vias) {
                 if via >= 0 && (graph.directed || u < v) {

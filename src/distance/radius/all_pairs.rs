@@ -6,6 +6,7 @@ use super::bounds::{Bounds, for_each_row};
 use crate::data::graph::WeightedGraph;
 use crate::data::{Method, Result};
 use crate::distance::apsp::ApspQuery;
+use crate::product::ResultTile;
 use crate::runtime::Context;
 
 /// Makes both bounds of every candidate its eccentricity.
@@ -13,7 +14,7 @@ pub(super) fn settle(context: &Context<'_>, graph: &WeightedGraph, bounds: &mut 
     let Bounds { candidates, is_target, lower, upper } = bounds;
     let sources = if candidates.len() == graph.len() { None } else { Some(candidates.as_slice()) };
 
-    ApspQuery { graph, sources, predecessors: false }.run(context, Method::Auto, &mut |tile| {
+    ApspQuery { graph, sources, predecessors: false }.run(context, Method::Auto, &mut |tile: ResultTile| {
         let sources = &candidates[tile.place.rows];
         let is_target = &is_target[tile.place.columns];
         for_each_row(&tile.values, |row, distances| {

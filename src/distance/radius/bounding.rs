@@ -13,6 +13,7 @@ use crate::data::Result;
 use crate::data::graph::{Csr, WeightedGraph};
 use crate::distance::dijkstra::Dijkstra;
 use crate::distance::direction::Direction;
+use crate::product::ResultTile;
 use crate::runtime::Context;
 
 /// A wave takes one more source of each kind for this many searches so far. So a graph on which the bounds fail still
@@ -147,7 +148,7 @@ impl TwoWaySearch {
     fn run(&self, context: &Context<'_>, sources: &[u32], bounds: &mut Bounds) -> Result<Vec<u32>> {
         let mut eccentricities = Vec::new();
         let mut farthest = Vec::new();
-        self.forward.distances(context, sources, &mut |tile| {
+        self.forward.distances(context, sources, &mut |tile: ResultTile| {
             for_each_row(&tile.values, |_, from_source| {
                 let to_targets = bounds.targets().map(|target| (from_source[target as usize], target));
                 let (eccentricity, far_target) = to_targets.max().expect("a source is a target");
@@ -165,7 +166,7 @@ impl TwoWaySearch {
         })?;
 
         if let Some(backward) = &self.backward {
-            backward.distances(context, sources, &mut |tile| {
+            backward.distances(context, sources, &mut |tile: ResultTile| {
                 let eccentricities = &eccentricities[tile.place.rows];
                 for_each_row(&tile.values, |row, to_source| apply_distances_to(bounds, eccentricities[row], to_source));
                 Ok(())

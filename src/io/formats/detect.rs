@@ -17,6 +17,7 @@ use crate::io::options::Format;
 use crate::io::parsed::{Content, Parsed};
 use crate::io::request::{Request, Subject};
 use crate::io::storage::{Source, several_parts};
+use crate::io::table::Table;
 
 type Declares = fn(&Source) -> bool;
 
@@ -35,20 +36,9 @@ const DECLARATIONS: [(Format, Declares); 9] = [
 
 /// Reads files of one format as a graph. Only an edge list can come in several parts.
 pub(crate) fn parse_graph(env: &dyn Environment, mut parts: Vec<Source>, request: &Request<'_>) -> Result<Content> {
-    let mut format = request.options.format;
-    if matches!(format, None | Some(Format::Edges | Format::Matrix)) {
-        format = array_format(&parts[0]).or(format);
-    }
-    if !matches!(format, Some(Format::Npy | Format::Npz)) {
-        parts = parts.into_iter().map(|part| prepared(part, env.memory())).collect::<Result<_>>()?;
-        format = format.or_else(|| text_format(&parts[0]));
-    }
-
+    let format = settle_format(env, &mut parts, request)?;
     let source = &parts[0];
-    check_options(source, format, request)?;
-    let may_have_parts =
-        matches!(format, None | Some(Format::Edges | Format::Konect | Format::Parquet | Format::Xlsx | Format::Arrow));
-    if parts.len() > 1 && !may_have_parts {
+    if parts.len() > 1 && !may_be_an_edge_list(format) {
         return Err(several_parts().in_file(&source.name).into());
     }
 
@@ -71,6 +61,47 @@ pub(crate) fn parse_graph(env: &dyn Environment, mut parts: Vec<Source>, request
         }
     };
     parsed.map(Content::Edges)
+}
+
+/// The format of some files, which it readies for that format's reader. It is absent for a table of any kind.
+pub(super) fn settle_format(
+    env: &dyn Environment,
+    parts: &mut [Source],
+    request: &Request<'_>,
+) -> Result<Option<Format>> {
+    let mut format = request.options.format;
+    if matches!(format, None | Some(Format::Edges | Format::Matrix)) {
+        format = array_format(&parts[0]).or(format);
+    }
+    if !matches!(format, Some(Format::Npy | Format::Npz)) {
+        for part in parts.iter_mut() {
+            *part = prepared(part.clone(), env.memory())?;
+        }
+        format = format.or_else(|| text_format(&parts[0]));
+    }
+    check_options(&parts[0], format, request)?;
+    Ok(format)
+}
+
+pub(super) fn may_be_an_edge_list(format: Option<Format>) -> bool {
+    matches!(format, None | Some(Format::Edges | Format::Konect | Format::Parquet | Format::Xlsx | Format::Arrow))
+}
+
+/// Where the names and the numbers are, if the `first` of so many tables is a matrix.
+pub(super) fn as_matrix(
+    env: &dyn Environment,
+    first: &Table,
+    count: usize,
+    format: Option<Format>,
+    request: &Request<'_>,
+) -> Result<Option<Grid>> {
+    let names_columns = request.options.named_columns().next().is_some();
+    let may_be_a_matrix = count == 1 && !names_columns && !edge_list::is_konect(first);
+    match format {
+        Some(Format::Matrix) => Ok(Some(Grid::guess(first))),
+        None | Some(Format::Xlsx | Format::Arrow) if may_be_a_matrix => recognise_matrix(env, first),
+        _ => Ok(None),
+    }
 }
 
 fn check_options(source: &Source, format: Option<Format>, request: &Request<'_>) -> Result<()> {
@@ -123,16 +154,8 @@ fn read_tables(
 ) -> Result<Parsed> {
     let open = |part| open_table(env, part, request.options, Subject::Edges);
     let mut tables = parts.iter().map(open).collect::<Result<Vec<_>>>()?;
-    let first = &tables[0];
-    let names_columns = request.options.named_columns().next().is_some();
-    let may_be_a_matrix = tables.len() == 1 && !names_columns && !edge_list::is_konect(first);
-    let grid = match format {
-        Some(Format::Matrix) => Some(Grid::guess(first)),
-        None | Some(Format::Xlsx | Format::Arrow) if may_be_a_matrix => recognise_matrix(env, first)?,
-        _ => None,
-    };
-    if let Some(grid) = grid {
-        return text_matrix::read(env, first, &grid, request);
+    if let Some(grid) = as_matrix(env, &tables[0], tables.len(), format, request)? {
+        return text_matrix::read(env, &tables[0], &grid, request);
     }
     tables.iter_mut().for_each(adopt_commented_header);
     edge_list::read(env, &tables, request)

@@ -6,7 +6,7 @@
 use super::shared::edge_rows::{EdgeRows, EdgesRead, Ends};
 use super::shared::interner::Interner;
 use crate::data::diagnostic::{assumption, option, text};
-use crate::data::{Result, words};
+use crate::data::{Error, Result, words};
 use crate::io::environment::Environment;
 use crate::io::meaning::{EdgeLayout, Header, counts_columns, guess_edge_layout};
 use crate::io::parsed::{Direction, Parsed};
@@ -14,7 +14,7 @@ use crate::io::request::Request;
 use crate::io::table::Table;
 
 /// About how many times larger a columnar file would be as text.
-const TEXT_PER_COLUMNAR_BYTE: usize = 4;
+pub(super) const TEXT_PER_COLUMNAR_BYTE: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum KonectKind {
@@ -27,46 +27,111 @@ pub(super) fn is_konect(table: &Table) -> bool {
     konect_kind(table).is_some()
 }
 
+/// What an edge list's first rows say of all of it.
+pub(super) struct Understanding {
+    pub layout: EdgeLayout,
+    konect: Option<KonectKind>,
+}
+
+impl Understanding {
+    pub fn of(env: &dyn Environment, model: &Table, request: &Request<'_>) -> Result<Self> {
+        let layout = guess_edge_layout(env, model, request)?;
+        refuse_counts_above_wider_rows(model, &layout)?;
+        Ok(Self { layout, konect: konect_kind(model) })
+    }
+
+    pub fn is_bipartite(&self) -> bool {
+        self.konect == Some(KonectKind::Bipartite)
+    }
+
+    pub fn is_directed(&self) -> bool {
+        self.konect == Some(KonectKind::Directed) || self.layout.direction.is_some_and(|(_, are_arcs)| are_arcs)
+    }
+
+    pub fn format(&self) -> &'static str {
+        if self.konect.is_some() { "KONECT edge list" } else { "edge list" }
+    }
+}
+
+/// Whether a part can stand for the others. One that holds only a header says too little of the columns.
+pub(super) fn can_be_model(part: &Table) -> bool {
+    part.sample.len() > 1
+}
+
+pub(super) fn no_edge_in(model: &Table) -> Error {
+    model.source.error("there is a header and no edge", "check that the file was written in full").into()
+}
+
 pub(super) fn read(env: &dyn Environment, parts: &[Table], request: &Request<'_>) -> Result<Parsed> {
-    // The first part may hold only a header, which says too little of the columns.
-    let model = parts.iter().find(|part| part.sample.len() > 1).unwrap_or(&parts[0]);
-    let layout = guess_edge_layout(env, model, request)?;
-    refuse_counts_above_wider_rows(model, &layout)?;
-    let konect = konect_kind(model);
+    let model = parts.iter().find(|part| can_be_model(part)).unwrap_or(&parts[0]);
+    let understood = Understanding::of(env, model, request)?;
+
     let text_len =
         |part: &Table| part.source.bytes().len() * if part.is_columnar() { TEXT_PER_COLUMNAR_BYTE } else { 1 };
     let names = Interner::new(env, &model.source.name, parts.iter().map(text_len).sum());
     let colors = &Interner::new(env, &model.source.name, 0);
-    let ends = if konect == Some(KonectKind::Bipartite) { Ends::Bipartite(&names) } else { Ends::Named(&names) };
+    let ends = if understood.is_bipartite() { Ends::Bipartite(&names) } else { Ends::Named(&names) };
 
     let mut edges = EdgesRead::default();
     for table in parts {
-        let (layout, first_edge) = layout.of_part(model, table)?;
+        let (layout, first_edge) = understood.layout.of_part(&model.source.name, &model.sample[0], table)?;
         let rows =
             EdgeRows { table, layout: &layout, request, ends, colors, keeps_weights: request.keeps_edge_values() };
         edges.append(rows.read(env, table.start_of(first_edge))?);
     }
     if edges.segments.iter().all(|segment| segment.ends.is_empty()) {
-        return Err(model
-            .source
-            .error("there is a header and no edge", "check that the file was written in full")
-            .into());
+        return Err(no_edge_in(model));
     }
-    if model.has_header.is_none() {
-        doubt_first_row(env, model, &layout, &names, &edges);
-    }
+    doubt_first_row(env, model, &understood.layout, &ListHere { names: &names, edges: &edges })?;
 
     let EdgesRead { mut segments, placeholders, .. } = edges;
     let naming = names.finish(env, parts, &mut segments);
-    let is_directed = konect == Some(KonectKind::Directed) || layout.direction.is_some_and(|(_, are_arcs)| are_arcs);
-    let direction = if is_directed { Direction::Directed } else { Direction::Undirected };
-    let format = if konect.is_some() { "KONECT edge list" } else { "edge list" };
-    Ok(Parsed {
-        details: layout.describe(model),
-        columns: layout.roles,
-        placeholders,
-        ..Parsed::new(format, naming, segments, direction)
-    })
+    let direction = if understood.is_directed() { Direction::Directed } else { Direction::Undirected };
+    let parsed = Parsed::new(understood.format(), naming, segments, direction);
+    Ok(Parsed { details: understood.layout.describe(model), columns: understood.layout.roles, placeholders, ..parsed })
+}
+
+/// What the whole of a list can say about its first row.
+pub(crate) trait WholeList {
+    fn rows(&self) -> u64;
+
+    /// Whether a vertex has this name, which is no number.
+    fn has_name(&self, name: &[u8]) -> bool;
+
+    /// Whether no later edge has an end of the first.
+    fn first_edge_stands_apart(&self) -> Result<bool>;
+
+    /// Whether the ends of all later edges are numbers up to `limit`.
+    fn later_ends_are_at_most(&self, limit: i64) -> Result<bool>;
+}
+
+struct ListHere<'a> {
+    names: &'a Interner,
+    edges: &'a EdgesRead,
+}
+
+impl ListHere<'_> {
+    fn ends(&self) -> impl Iterator<Item = &[u32; 2]> {
+        self.edges.segments.iter().flat_map(|segment| segment.ends.iter())
+    }
+}
+
+impl WholeList for ListHere<'_> {
+    fn rows(&self) -> u64 {
+        self.edges.rows
+    }
+
+    fn has_name(&self, name: &[u8]) -> bool {
+        self.names.has(name)
+    }
+
+    fn first_edge_stands_apart(&self) -> Result<bool> {
+        Ok(self.ends().next().is_some_and(|first| self.ends().skip(1).flatten().all(|end| !first.contains(end))))
+    }
+
+    fn later_ends_are_at_most(&self, limit: i64) -> Result<bool> {
+        Ok(self.ends().skip(1).flatten().all(|&end| i64::from(end) <= limit))
+    }
 }
 
 /// The numbers of vertices and of edges, if the first row could give those.
@@ -93,34 +158,41 @@ fn refuse_counts_above_wider_rows(table: &Table, layout: &EdgeLayout) -> Result<
 }
 
 /// Checks the guess about the first row against the whole list.
-fn doubt_first_row(env: &dyn Environment, table: &Table, layout: &EdgeLayout, names: &Interner, edges: &EdgesRead) {
+pub(super) fn doubt_first_row(
+    env: &dyn Environment,
+    table: &Table,
+    layout: &EdgeLayout,
+    list: &dyn WholeList,
+) -> Result<()> {
+    if table.has_header.is_some() {
+        return Ok(());
+    }
     let first = &table.sample[0];
-    let ends = || edges.segments.iter().flat_map(|segment| segment.ends.iter());
-    let counts_the_rest = |[vertices, rows]: [i64; 2]| {
-        rows > 2 && rows as u64 + 1 == edges.rows && ends().skip(1).flatten().all(|&end| i64::from(end) <= vertices)
+    let counts_the_rest = || match counts_in_first_row(table) {
+        Some([vertices, rows]) if rows > 2 && rows as u64 + 1 == list.rows() => list.later_ends_are_at_most(vertices),
+        _ => Ok(false),
     };
-    let stands_apart = || ends().next().is_some_and(|first| ends().skip(1).flatten().all(|end| !first.contains(end)));
-
     let has_commas = table.dialect().is_some_and(|dialect| dialect.separator == Some(b','));
 
     let (doubt, cure) = match layout.header {
-        Header::Present if layout.ends.columns().iter().all(|&end| names.has(&first.text(end))) => {
+        Header::Present if layout.ends.columns().iter().all(|&end| list.has_name(&first.text(end))) => {
             ("is read as a header, though it names vertices", text!["if it is an edge, add ", option("header").off()])
         }
-        Header::Unlikely if edges.rows > 2 && stands_apart() => (
+        Header::Unlikely if list.rows() > 2 && list.first_edge_stands_apart()? => (
             "is read as an edge, though no other has its ends",
             text!["if it is a header, add ", option("header").on()],
         ),
-        Header::Absent if counts_in_first_row(table).is_some_and(counts_the_rest) => (
+        Header::Absent if counts_the_rest()? => (
             "is read as an edge, though it may count the vertices and the edges",
             text!["if so, add ", option("header").on()],
         ),
         Header::Absent if first.cells.len() > 2 && has_commas && counts_columns(first) => {
             ("is read as an edge, though it may number the columns", text!["if so, add ", option("header").on()])
         }
-        _ => return,
+        _ => return Ok(()),
     };
     env.warn(table.source.locate(first.start, assumption(format!("{} {doubt}", words::quoted(first.joined())), cure)));
+    Ok(())
 }
 
 fn konect_kind(table: &Table) -> Option<KonectKind> {

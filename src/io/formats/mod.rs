@@ -13,6 +13,7 @@ mod arrow;
 mod dimacs;
 mod edge_array;
 mod edge_list;
+pub(crate) mod edge_pieces;
 mod gexf;
 mod gml;
 mod graphml;
@@ -30,5 +31,7 @@ mod xlsx;
 
 pub(crate) use detect::parse_graph;
 pub(crate) use edge_array::graph_of_array;
+pub(crate) use edge_list::WholeList;
 pub(crate) use open::{is_binary_table, open_file, open_table, prepared};
 pub use shared::catch_panic::is_expecting_panic;
+pub(crate) use shared::interner::{Dictionary, RowOrder};

@@ -36,6 +36,19 @@ pub(crate) fn read(source: &Source, memory: &Memory) -> Result<Matrix> {
     }
 }
 
+/// The matrix in a stored file, if its bytes can serve as they are. `start` is the file's first bytes.
+pub(crate) fn in_place(start: &Source, file: &Matrix) -> Option<Matrix> {
+    let header = NpyHeader::parse(start.bytes())?;
+    let dtypes = [Dtype::Bool, Dtype::I16, Dtype::I32, Dtype::I64, Dtype::F32, Dtype::F64];
+    let dtype = dtypes.into_iter().find(|&dtype| descr(dtype) == header.descr)?;
+    let [rows, columns] = header.shape[..] else { return None };
+    if header.fortran_order {
+        Some(file.stored_within(header.data_start, dtype, (columns, rows))?.transposed())
+    } else {
+        file.stored_within(header.data_start, dtype, (rows, columns))
+    }
+}
+
 /// Reads an array of one dimension, as one row.
 pub(crate) fn read_list(source: &Source, memory: &Memory) -> Result<Matrix> {
     let header = NpyHeader::read(source)?;
@@ -61,16 +74,21 @@ pub(super) fn raw_data(source: &Source) -> Result<&[u8]> {
     Ok(&source.bytes()[NpyHeader::read(source)?.data_start..])
 }
 
-/// All that comes before the entries, for a matrix that is stored row after row.
-pub(crate) fn header(dtype: Dtype, (rows, columns): (usize, usize)) -> Vec<u8> {
+/// NumPy's name for a type.
+fn descr(dtype: Dtype) -> String {
     let kind = match dtype {
         Dtype::Bool => "|b",
         Dtype::F32 | Dtype::F64 => "<f",
         Dtype::U32 | Dtype::U64 => "<u",
         Dtype::I16 | Dtype::I32 | Dtype::I64 => "<i",
     };
-    let size = dtype.size();
-    let dictionary = format!("{{'descr': '{kind}{size}', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
+    format!("{kind}{}", dtype.size())
+}
+
+/// All that comes before the entries, for a matrix that is stored row after row.
+pub(crate) fn header(dtype: Dtype, (rows, columns): (usize, usize)) -> Vec<u8> {
+    let descr = descr(dtype);
+    let dictionary = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
     let data_start = (PREFIX_LEN_V1 + dictionary.len() + "\n".len()).next_multiple_of(ALIGNMENT);
 
     let version = [1, 0];

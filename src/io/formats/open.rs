@@ -2,9 +2,9 @@
 
 use super::foreign::refuse_foreign;
 use super::{arrow, parquet, xlsx};
-use crate::data::Result;
 use crate::data::diagnostic::{bad_data, bad_option, option, text};
 use crate::data::memory::Memory;
+use crate::data::{Resources, Result};
 use crate::io::environment::Environment;
 use crate::io::meaning::set_titles_apart;
 use crate::io::options::ReadOptions;
@@ -17,9 +17,9 @@ const SPARE_CONTROLS: usize = 8;
 const BYTES_PER_CONTROL: usize = 16;
 
 /// Opens an input that must be one file, and no array.
-pub(crate) fn open_file(input: &Input, memory: &Memory) -> Result<Source> {
-    match input.open(memory)? {
-        Opened::Files(parts) => prepared(input.only(parts)?, memory),
+pub(crate) fn open_file(input: &Input, resources: &Resources) -> Result<Source> {
+    match input.open(resources)? {
+        Opened::Files(parts) => prepared(input.only(parts)?, resources.memory()),
         Opened::Array(_) => Err(bad_data("this must be a table", "give a file").in_file(input.name()).into()),
     }
 }

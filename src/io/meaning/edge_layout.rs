@@ -1,12 +1,14 @@
 //! What each column of an edge list holds.
 
+use serde::{Deserialize, Serialize};
+
 use super::column::Column;
 use super::header::{Header, names_ends};
 use crate::data::{Result, words};
 use crate::io::parsed::ColumnRole;
-use crate::io::table::{Cell, Notation, Table};
+use crate::io::table::{Cell, Notation, Row, Table};
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct EdgeLayout {
     pub header: Header,
     pub width: usize,
@@ -19,14 +21,14 @@ pub(crate) struct EdgeLayout {
     pub roles: Vec<ColumnRole>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum EndColumns {
     Two([usize; 2]),
     /// One column of such as `EUR/USD`.
     Symbol(usize),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum EdgeValue {
     Absent,
     Weight(Field),
@@ -36,7 +38,7 @@ pub(crate) enum EdgeValue {
 }
 
 /// Where in a row a value is.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Field {
     pub column: usize,
     /// Its key, if the column holds Python dictionaries.
@@ -87,8 +89,8 @@ impl EdgeLayout {
 
     /// The layout of another part of the same list, and the index of its first edge in its sample. It may repeat the
     /// model's header, have the same headings in another order, or have none.
-    pub fn of_part(&self, model: &Table, part: &Table) -> Result<(Self, usize)> {
-        let (headings, first) = (&model.sample[0], &part.sample[0]);
+    pub fn of_part(&self, model_name: &str, headings: &Row<'_>, part: &Table) -> Result<(Self, usize)> {
+        let first = &part.sample[0];
         if self.header.is_taken() && headings.cells == first.cells {
             return Ok((self.clone(), 1));
         }
@@ -99,7 +101,7 @@ impl EdgeLayout {
                 Ok((self.moved(&places, first.cells.len()), 1))
             }
             _ if self.header.is_taken() && (part.is_columnar() || names_ends(first)) => {
-                let problem = format!("this part's header differs from that of {}", model.source.name);
+                let problem = format!("this part's header differs from that of {model_name}");
                 Err(part.error(first, problem, "give all parts the same columns").into())
             }
             _ => Ok((self.clone(), 0)),

@@ -1,5 +1,7 @@
 //! Decides whether an edge list's first row holds headings.
 
+use serde::{Deserialize, Serialize};
+
 use super::column::{counts_rows, is_date};
 use super::vocabulary::{Pairing, Topic, pairing, simplified, topic};
 use crate::io::options::ReadOptions;
@@ -9,7 +11,7 @@ use crate::io::table::{Cell, Row, Table};
 /// The columns in which ends are looked for, since that takes time in the square of their number.
 pub(super) const MAX_COLUMNS: usize = 256;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Header {
     Present,
     /// Only its words suggest it, so the user is told.

@@ -28,7 +28,7 @@ pub(crate) use grid::{Grid, NumberColumns};
 pub(crate) use header::{Header, counts_columns};
 pub(crate) use matrix_shape::{announced_count, is_diagonal_mark, loosely, recognise_matrix};
 pub(crate) use point_layout::PointLayout;
-pub(crate) use spelling::{unify_whole_numbers, warn_of_doubtful_names};
+pub(crate) use spelling::{unify_whole_numbers, warn_of_doubtful_names, without_zero_fraction};
 pub(crate) use titles::{adopt_commented_header, set_titles_apart};
 pub(crate) use vertex_weight_layout::VertexWeightLayout;
 pub(crate) use vocabulary::{is_total, simplified};

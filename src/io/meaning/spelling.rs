@@ -30,7 +30,7 @@ pub(crate) fn unify_whole_numbers(names: &mut [Box<str>]) -> Option<Diagnostic> 
     Some(warning)
 }
 
-fn without_zero_fraction(name: &str) -> Option<&str> {
+pub(crate) fn without_zero_fraction(name: &str) -> Option<&str> {
     let (whole, _) = name.split_once('.').filter(|(_, zeros)| matches!(*zeros, "0" | "00" | "000000"))?;
     let digits = whole.strip_prefix('-').unwrap_or(whole);
     (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())).then_some(whole)

@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read};
 use zip::ZipArchive;
 
 use super::source::{Source, extension_of};
-use super::unpack::{Quota, damaged, unpack};
+use super::unpack::{Quota, damaged, decompressed, unpack};
 use crate::data::Result;
 use crate::data::memory::Memory;
 
@@ -15,8 +15,12 @@ pub(crate) fn is_zip(source: &Source) -> bool {
     source.head().starts_with(MAGIC)
 }
 
-/// The file in a zip archive of one. Any other source is its own content.
-pub(super) fn unzipped(source: Source, memory: &Memory) -> Result<Source> {
+/// What a compressed file or an archive of one file holds. Any other source is its own content.
+pub(crate) fn unpacked(source: Source, memory: &Memory) -> Result<Source> {
+    decompressed(unzipped(source, memory)?, memory)
+}
+
+fn unzipped(source: Source, memory: &Memory) -> Result<Source> {
     if !is_zip(&source) {
         return Ok(source);
     }

@@ -6,14 +6,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::archive::unzipped;
+use super::archive::unpacked;
 use super::source::Source;
-use super::unpack::decompressed;
 use crate::data::diagnostic::{Diagnostic, bad_data};
-use crate::data::memory::Memory;
-use crate::data::{Matrix, Result, words};
+use crate::data::store::{self, Roots, StoredFile, Url};
+use crate::data::{Dtype, Matrix, Resources, Result, words};
 
-/// A file, a file's bytes, or an array.
+/// A file, a URL, a file's bytes, or an array.
 #[derive(Clone, Debug)]
 pub struct Input {
     name: String,
@@ -23,6 +22,7 @@ pub struct Input {
 #[derive(Clone, Debug)]
 enum Origin {
     Path(PathBuf),
+    Url(String),
     StandardInput,
     Bytes(Arc<Vec<u8>>),
     Array(Matrix),
@@ -38,6 +38,14 @@ pub(crate) enum Opened {
     Array(Matrix),
 }
 
+/// One file of an input, which has not been read.
+#[derive(Clone)]
+pub(crate) struct InputPart {
+    pub name: String,
+    /// One row, which is either in a stored file or mapped here.
+    pub bytes: Matrix,
+}
+
 impl Input {
     /// A file, or a folder of part files. `-` is standard input. It must not change while a job reads it.
     pub fn file(path: impl AsRef<Path>) -> Self {
@@ -46,6 +54,15 @@ impl Input {
             return Self { name: "stdin".to_owned(), origin: Origin::StandardInput };
         }
         Self { name: path.display().to_string(), origin: Origin::Path(path.to_owned()) }
+    }
+
+    /// A file or a folder of part files at a `file://` or `s3://` URL. If it changes while a job reads it, the job
+    /// fails. S3's keys, region and endpoint come from the `AWS_*` variables.
+    pub fn url(url: impl Into<String>) -> Self {
+        let url = url.into();
+        // A malformed one is refused when it is opened, and is not repeated, since it may hold a key.
+        let name = Url::parse(&url).map_or_else(|_| "the URL".to_owned(), |url| url.to_string());
+        Self { name, origin: Origin::Url(url) }
     }
 
     /// What a file called `name` would hold. The name's extension is a hint at the format.
@@ -80,44 +97,63 @@ impl Input {
         words::printable(&self.name)
     }
 
-    /// The data files of a folder as Spark writes it, in order: all but the hidden ones and the markers. It may
-    /// have levels of folders with names like `year=2024`.
+    /// The data files of a folder, in order.
     #[doc(hidden)]
     pub fn parts_of(folder: &Path) -> Result<Vec<PathBuf>> {
-        let unreadable = |cause: io::Error| {
-            let problem = format!("can't list this folder ({})", cause.kind());
-            bad_data(problem, "check the path").in_file(folder.display())
-        };
-        let mut parts = Vec::new();
-        for entry in std::fs::read_dir(folder).map_err(unreadable)? {
-            let entry = entry.map_err(unreadable)?;
-            let is_hidden_or_marker = matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..]);
-            if is_hidden_or_marker {
-                continue;
-            }
-            let path = entry.path();
-            if !path.is_dir() {
-                parts.push(path);
-            } else if entry.file_name().as_encoded_bytes().contains(&b'=') {
-                parts.extend(Self::parts_of(&path)?);
-            } else {
-                let problem = "a folder of parts can hold only folders that are named like key=value";
-                return Err(bad_data(problem, "name this one, or put all parts in one").in_file(path.display()).into());
-            }
+        store::parts_of(&Roots::Anywhere, folder)
+    }
+
+    /// Whether the user has asked for it to be read where it lies.
+    pub(crate) fn has_a_url(&self) -> bool {
+        match &self.origin {
+            Origin::Parts(parts) => parts.iter().any(Self::has_a_url),
+            origin => matches!(origin, Origin::Url(_)),
         }
-        parts.sort();
-        Ok(parts)
+    }
+
+    /// Its files that are not empty, unless it is anything but regular files. Those with a URL stay where they are,
+    /// and so do those with a path if `paths_are_shared`.
+    pub(crate) fn unread(&self, resources: &Resources, paths_are_shared: bool) -> Result<Option<Vec<InputPart>>> {
+        let url = match &self.origin {
+            Origin::Url(url) => Some(Url::parse(url)?),
+            Origin::Path(path) if path.is_file() || path.is_dir() => Url::of_path(path).filter(|_| paths_are_shared),
+            Origin::Parts(parts) => {
+                let unread = parts.iter().map(|part| part.unread(resources, paths_are_shared));
+                return Ok(unread.collect::<Result<Option<Vec<_>>>>()?.map(|parts| parts.concat()));
+            }
+            _ => return Ok(None),
+        };
+        let stored = |(name, file): (String, StoredFile)| {
+            let shape = (1, file.len as usize);
+            InputPart { name, bytes: Matrix::stored(Arc::new(file), 0, Dtype::Bool, shape) }
+        };
+        let mapped = |source: Source| InputPart { bytes: source.as_matrix(), name: source.name };
+        let mut parts: Vec<InputPart> = match url {
+            Some(url) => self.list(&url, resources)?.into_iter().map(stored).collect(),
+            None => self.sources(resources)?.into_iter().map(mapped).collect(),
+        };
+        parts.retain(|part| part.bytes.columns() > 0);
+        Ok(Some(parts))
+    }
+
+    /// The files at `url`, each with what messages call it.
+    fn list(&self, url: &Url, resources: &Resources) -> Result<Vec<(String, StoredFile)>> {
+        let named = |file: StoredFile| match file.url.path().strip_prefix(url.path()).unwrap_or_default() {
+            "" => (self.name.clone(), file),
+            part => (format!("{}/{}", self.name.trim_end_matches('/'), part.trim_start_matches('/')), file),
+        };
+        Ok(resources.ledger().list(url)?.into_iter().map(named).collect())
     }
 
     /// Maps and decompresses the files. Empty parts are left out.
-    pub(crate) fn open(&self, memory: &Memory) -> Result<Opened> {
+    pub(crate) fn open(&self, resources: &Resources) -> Result<Opened> {
         if let Origin::Array(matrix) = &self.origin {
             return Ok(Opened::Array(matrix.clone()));
         }
 
         // Every result is collected first, so that the error is the first part's whichever thread fails soonest.
-        let unpack = |part| decompressed(unzipped(part, memory)?, memory);
-        let results: Vec<_> = self.sources(memory)?.into_par_iter().map(unpack).collect();
+        let unpack = |part| unpacked(part, resources.memory());
+        let results: Vec<_> = self.sources(resources)?.into_par_iter().map(unpack).collect();
         let mut parts = results.into_iter().collect::<Result<Vec<Source>>>()?;
 
         parts.retain(|part| !part.bytes().is_empty());
@@ -136,22 +172,29 @@ impl Input {
     }
 
     /// The same input as it is now, which can be read again whatever becomes of its files.
-    pub(crate) fn snapshot(&self, memory: &Memory) -> Result<Self> {
+    pub(crate) fn snapshot(&self, resources: &Resources) -> Result<Self> {
         if matches!(self.origin, Origin::Array(_) | Origin::Bytes(_)) {
             return Ok(self.clone());
         }
-        let copies = self.sources(memory)?.iter().map(|source| source.copied(memory)).collect::<Result<_>>()?;
+        let copies =
+            self.sources(resources)?.iter().map(|source| source.copied(resources.memory())).collect::<Result<_>>()?;
         Ok(Self { name: self.name.clone(), origin: Origin::Snapshot(copies) })
     }
 
     /// The files as they are stored.
-    fn sources(&self, memory: &Memory) -> Result<Vec<Source>> {
+    fn sources(&self, resources: &Resources) -> Result<Vec<Source>> {
+        let memory = resources.memory();
         match &self.origin {
             Origin::Path(folder) if folder.is_dir() => {
                 let files = Self::parts_of(folder)?.into_iter().map(Self::file);
-                Self::parts(files).sources(memory)
+                Self::parts(files).sources(resources)
             }
             Origin::Path(path) => Ok(vec![Source::open(&self.name, path, memory)?]),
+            Origin::Url(url) => {
+                let read =
+                    |(name, file): (String, _)| Ok(Source::new(&name, resources.store().read_whole(&file, memory)?));
+                self.list(&Url::parse(url)?, resources)?.into_iter().map(read).collect()
+            }
             Origin::StandardInput => Ok(vec![Source::from_stream(&self.name, io::stdin().lock(), memory)?]),
             Origin::Bytes(bytes) => Ok(vec![Source::new(&self.name, bytes.clone())]),
             Origin::Snapshot(sources) => Ok(sources.clone()),
@@ -159,7 +202,7 @@ impl Input {
             Origin::Parts(parts) => {
                 let mut sources = Vec::new();
                 for part in parts {
-                    sources.extend(part.sources(memory)?);
+                    sources.extend(part.sources(resources)?);
                 }
                 Ok(sources)
             }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::data::diagnostic::{Diagnostic, Text, assumption, bad_data};
 use crate::data::memory::{self, Memory, Storage};
-use crate::data::{Error, Result, words};
+use crate::data::{Dtype, Error, Matrix, Result, words};
 use crate::io::environment::Environment;
 
 /// How much of a file's start is looked at to tell what it is.
@@ -36,6 +36,19 @@ pub(crate) struct Source {
 impl Source {
     pub fn new(name: &str, storage: Arc<dyn Storage>) -> Self {
         Self { name: words::printable(name), extension: extension_of(name), storage, start: 0, counts_rows: false }
+    }
+
+    /// A file whose content is one row of bytes.
+    pub fn of_matrix(name: &str, bytes: &Matrix) -> Self {
+        struct Row(Matrix);
+
+        impl Storage for Row {
+            fn bytes(&self) -> &[u8] {
+                self.0.slice()
+            }
+        }
+
+        Self::new(name, Arc::new(Row(bytes.clone())))
     }
 
     /// A file called `test`.
@@ -81,7 +94,7 @@ impl Source {
     }
 
     /// Other content under the same name.
-    fn with_bytes(&self, bytes: Vec<u8>) -> Self {
+    pub fn with_bytes(&self, bytes: Vec<u8>) -> Self {
         Self { storage: Arc::new(bytes), start: 0, ..self.clone() }
     }
 
@@ -95,6 +108,12 @@ impl Source {
 impl Source {
     pub fn bytes(&self) -> &[u8] {
         &self.storage.bytes()[self.start..]
+    }
+
+    /// The same as one row of bytes.
+    pub fn as_matrix(&self) -> Matrix {
+        Matrix::over(self.storage.clone(), self.start, Dtype::Bool, (1, self.bytes().len()))
+            .expect("the bytes are there")
     }
 
     /// The first bytes, which are enough to tell the format.
@@ -132,9 +151,9 @@ impl Source {
             return position as u64 + 1;
         }
         let text = self.bytes();
-        let breaks = memchr::memchr2_iter(b'\n', b'\r', &text[..position.min(text.len())]);
-        let line_ends = breaks.filter(|&at| !text[at..].starts_with(b"\r\n"));
-        1 + line_ends.count() as u64
+        let above = &text[..position.min(text.len())];
+        let lone_returns = memchr::memchr_iter(b'\r', above).filter(|&at| text.get(at + 1) != Some(&b'\n'));
+        1 + (memchr::memchr_iter(b'\n', above).count() + lone_returns.count()) as u64
     }
 
     /// For a file with names in it. A code page can't be told from the text, so [`decode`] only guesses.

@@ -18,24 +18,38 @@ const BUFFER_LEN: usize = 1 << 18;
 
 /// The content of a file that is compressed with gzip, zstd, bzip2 or xz. Any other file is its own content.
 pub(super) fn decompressed(source: Source, memory: &Memory) -> Result<Source> {
+    match decoder(&source, memory)? {
+        Some(decoder) => unpack(&source, decoder, memory),
+        None => Ok(source.clone()),
+    }
+}
+
+/// Up to `len` bytes of what the start of a compressed file holds. It is absent if the file is not compressed.
+pub(crate) fn decompressed_start(start: &Source, len: usize, memory: &Memory) -> Result<Option<Source>> {
+    let Some(decoder) = decoder(start, memory)? else { return Ok(None) };
+    let mut bytes = Vec::new();
+    let _ = decoder.take(len as u64).read_to_end(&mut bytes); // It fails where the start ends, and keeps what came.
+    Ok(Some(start.with_bytes(bytes)))
+}
+
+fn decoder<'a>(source: &'a Source, memory: &Memory) -> Result<Option<Box<dyn Read + 'a>>> {
     let bytes = source.bytes();
-    match bytes {
-        [0x1f, 0x8b, ..] => unpack(&source, flate2::bufread::MultiGzDecoder::new(bytes), memory),
+    Ok(Some(match bytes {
+        [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(bytes)),
         // The second is a skippable frame, with which parallel compressors start.
         [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            let decoder = zstd::Decoder::with_buffer(bytes).map_err(|cause| damaged(&source, cause))?;
-            unpack(&source, decoder, memory)
+            Box::new(zstd::Decoder::with_buffer(bytes).map_err(|cause| damaged(source, cause))?)
         }
         [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, ..] => {
-            unpack(&source, bzip2::bufread::MultiBzDecoder::new(bytes), memory)
+            Box::new(bzip2::bufread::MultiBzDecoder::new(bytes))
         }
         [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
             let reads_every_stream = true;
             let limit_kb = (memory.limit() >> 10).try_into().unwrap_or(u32::MAX);
-            unpack(&source, lzma_rust2::XzReader::new_mem_limit(bytes, reads_every_stream, limit_kb), memory)
+            Box::new(lzma_rust2::XzReader::new_mem_limit(bytes, reads_every_stream, limit_kb))
         }
-        _ => Ok(source),
-    }
+        _ => return Ok(None),
+    }))
 }
 
 /// Runs a decoder of the source to its end.

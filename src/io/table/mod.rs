@@ -28,6 +28,7 @@ pub(crate) use dialect::Dialect;
 pub(crate) use names::name_in;
 pub(super) use names::{needs_guard, unguarded};
 pub(crate) use notation::Notation;
+pub(crate) use pieces::{Pieces, next_line_start};
 pub(crate) use row::Row;
 pub(crate) use rows::Rows;
 pub(crate) use sampled::Table;

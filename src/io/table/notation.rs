@@ -3,13 +3,15 @@
 //! Most cells can be read only one way. One such as `1.200` goes by the user's word, else by the mark that its column
 //! proves. Failing both it is a fraction if the rest of the table allows that, and is otherwise refused.
 
+use serde::{Deserialize, Serialize};
+
 use super::amount::Amount;
 use super::cell::Cell;
 use crate::data::diagnostic::{Diagnostic, Text, assumption, bad_data, option, text};
 use crate::data::weight::CellValue;
 use crate::data::words;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Notation {
     doubtful: Doubtful,
     /// Empty if the numbers have none.
@@ -17,7 +19,7 @@ pub(crate) struct Notation {
 }
 
 /// What becomes of a cell that can be read with either decimal mark.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 enum Doubtful {
     /// This is the decimal mark, so the other one sets off thousands.
     Settled(u8),

@@ -30,15 +30,34 @@ struct PieceOutcome<T> {
     skipped: Skipped,
 }
 
-/// Calls `read` on the rows from `start` on, piece by piece, and returns the results in order, each with what it
-/// skipped. Each thread has an `S` for scratch.
+/// What came of reading some rows.
+pub(crate) struct Pieces<T> {
+    /// In order.
+    pub results: Vec<T>,
+    pub skipped: Skipped,
+    /// In text, where the last row ended.
+    pub end: usize,
+}
+
+impl<T> Pieces<T> {
+    pub(super) fn new(start: usize) -> Self {
+        Self { results: Vec::new(), skipped: Skipped::default(), end: start }
+    }
+
+    pub(super) fn push(&mut self, result: T, skipped: Skipped) {
+        self.results.push(result);
+        self.skipped.merge(skipped);
+    }
+}
+
+/// Calls `read` on the rows that start within `range`, piece by piece. Each thread has an `S` for scratch.
 pub(super) fn read_in_pieces<'a, S: Default + Send, T: Send>(
     env: &dyn Environment,
     source: &'a Source,
     dialect: Dialect,
-    start: usize,
+    range: Range<usize>,
     read: impl Fn(&mut S, &mut Rows<'a>) -> Result<T> + Sync,
-) -> Result<Vec<(T, Skipped)>> {
+) -> Result<Pieces<T>> {
     let read_piece = |scratch: &mut S, piece: Range<usize>| {
         let mut rows = Rows::new(Cursor::Text(TextRows::new(source, dialect, piece.clone())));
         let result = env.check_cancelled().and_then(|()| read(scratch, &mut rows));
@@ -50,20 +69,19 @@ pub(super) fn read_in_pieces<'a, S: Default + Send, T: Send>(
         let end = rows.as_text().map_or(piece.end, |rows| rows.position);
         PieceOutcome { result, end, skipped: rows.skipped }
     };
-    let text = source.bytes();
+    let (text, start) = (&source.bytes()[..range.end], range.start.min(range.end));
     let pieces = cut_at_line_ends(text, start, piece_len(text.len() - start, env.memory().limit()));
     let outcomes = map_with_scratch(&pieces, read_piece);
 
-    let mut results = Vec::new();
-    let mut position = start;
+    let mut all = Pieces::new(range.start);
     for (piece, mut outcome) in pieces.into_iter().zip(outcomes) {
-        if position != piece.start {
-            outcome = read_piece(&mut S::default(), position..piece.end);
+        if all.end != piece.start {
+            outcome = read_piece(&mut S::default(), all.end..piece.end);
         }
-        results.push((outcome.result?, outcome.skipped));
-        position = outcome.end;
+        all.push(outcome.result?, outcome.skipped);
+        all.end = outcome.end;
     }
-    Ok(results)
+    Ok(all)
 }
 
 /// A length that gives every thread the same number of pieces.
@@ -87,7 +105,8 @@ fn cut_at_line_ends(text: &[u8], mut start: usize, len: usize) -> Vec<Range<usiz
     pieces
 }
 
-fn next_line_start(text: &[u8], from: usize) -> usize {
+/// Just after the first line end from `from` on.
+pub(crate) fn next_line_start(text: &[u8], from: usize) -> usize {
     let Some(len) = memchr::memchr2(b'\n', b'\r', &text[from..]) else { return text.len() };
     let line_end = from + len;
     line_end + if text[line_end..].starts_with(b"\r\n") { 2 } else { 1 }

@@ -1,17 +1,18 @@
 //! A table with its first rows at hand, and the way to the rest.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::cell::Cell;
 use super::columnar::Columnar;
 use super::dialect::Dialect;
 use super::notation::{MarkEvidence, Notation, proven_mark};
-use super::pieces::read_in_pieces;
+use super::pieces::{Pieces, read_in_pieces};
 use super::row::{Row, cells_of, usual_width};
 use super::rows::{Cursor, Rows};
 use super::sample::FirstRows;
 use super::sheet::Sheet;
-use super::skipped::Skipped;
 use super::sniff::{last_comment, sniff_dialect};
 use super::text_rows::TextRows;
 use crate::data::Result;
@@ -56,6 +57,11 @@ impl Table {
         Self::new(source.clone(), Body::Text(dialect), 0, String::new())
     }
 
+    /// Some text from further down a table, whose dialect and first row are known.
+    pub fn continued(source: &Source, dialect: Dialect, first_row: Row<'static>) -> Self {
+        Self { sample: vec![first_row], ..Self::unsampled(source.clone(), Body::Text(dialect), 0, String::new()) }
+    }
+
     pub fn of_sheet(source: &Source, sheet: Sheet, origin: String) -> Result<Self> {
         Self::new(source.counting_rows(), Body::Sheet(sheet), 0, origin)
     }
@@ -64,10 +70,13 @@ impl Table {
         Self::new(source.counting_rows(), Body::Columnar(columns), 0, origin)
     }
 
-    fn new(source: Source, body: Body, start: usize, origin: String) -> Result<Self> {
+    fn unsampled(source: Source, body: Body, start: usize, origin: String) -> Self {
         let marks = MarkEvidence::default();
-        let mut table =
-            Self { source, body, origin, titles: Vec::new(), sample: Vec::new(), start, has_header: None, marks };
+        Self { source, body, origin, titles: Vec::new(), sample: Vec::new(), start, has_header: None, marks }
+    }
+
+    fn new(source: Source, body: Body, start: usize, origin: String) -> Result<Self> {
+        let mut table = Self::unsampled(source, body, start, origin);
         let FirstRows { rows, error } = FirstRows::read(table.rows_from(start));
         if let Some(error) = error {
             return Err(error);
@@ -207,30 +216,39 @@ impl Table {
         wanted: Option<&[usize]>,
         read: impl Fn(&mut S, &mut Rows<'t>) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let pieces = match &self.body {
-            Body::Sheet(_) => return self.in_order(env, start, |rows| Ok(vec![read(&mut S::default(), rows)?])),
-            Body::Text(dialect) => read_in_pieces(env, &self.source, *dialect, start, read)?,
+        let pieces = self.read_range(env, start..self.source.bytes().len(), wanted, read)?;
+        pieces.skipped.report(env, &self.source);
+        Ok(pieces.results)
+    }
+
+    /// As [`Self::in_pieces`], but it warns of nothing. In text it takes only the rows that start within `range`.
+    pub fn read_range<'t, S: Default + Send, T: Send>(
+        &'t self,
+        env: &dyn Environment,
+        range: Range<usize>,
+        wanted: Option<&[usize]>,
+        read: impl Fn(&mut S, &mut Rows<'t>) -> Result<T> + Sync,
+    ) -> Result<Pieces<T>> {
+        let read_all = |scratch: &mut S, mut rows: Rows<'t>| {
+            env.check_cancelled()?;
+            Ok((read(scratch, &mut rows)?, rows.skipped))
+        };
+        // Every result is collected first, so that the error is the first piece's whichever fails soonest.
+        let results: Vec<Result<_>> = match &self.body {
+            Body::Text(dialect) => return read_in_pieces(env, &self.source, *dialect, range, read),
+            Body::Sheet(_) => vec![read_all(&mut S::default(), self.rows_from(range.start))],
             Body::Columnar(columns) => {
-                let read_piece = |scratch: &mut S, piece: usize| {
-                    env.check_cancelled()?;
-                    let mut rows = Rows::new(Cursor::Batches(columns.rows(piece..piece + 1, wanted)));
-                    Ok((read(scratch, &mut rows)?, rows.skipped))
-                };
-                // Every result is collected first, so that the error is the first piece's whichever fails soonest.
-                let results: Vec<Result<_>> =
-                    (0..columns.piece_count()).into_par_iter().map_init(S::default, read_piece).collect();
-                results.into_iter().collect::<Result<_>>()?
+                let rows_of = |piece: usize| Rows::new(Cursor::Batches(columns.rows(piece..piece + 1, wanted)));
+                let pieces = (0..columns.piece_count()).into_par_iter();
+                pieces.map_init(S::default, |scratch, piece| read_all(scratch, rows_of(piece))).collect()
             }
         };
-
-        let mut all_skipped = Skipped::default();
-        let mut results = Vec::new();
-        for (result, skipped) in pieces {
-            all_skipped.merge(skipped);
-            results.push(result);
+        let mut all = Pieces::new(range.start);
+        for result in results {
+            let (result, skipped) = result?;
+            all.push(result, skipped);
         }
-        all_skipped.report(env, &self.source);
-        Ok(results)
+        Ok(all)
     }
 }
 

@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::data::diagnostic::{Text, assumption, option, text};
 use crate::data::words;
 use crate::io::environment::Environment;
 use crate::io::storage::Source;
 
 /// Why a row, or its weight, is left out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Reason {
     /// A comment that could be a row whose first name starts with the comment's mark.
     Comment,
@@ -22,13 +24,14 @@ pub(crate) enum Reason {
 }
 
 /// The rows that were skipped for one reason.
+#[derive(Serialize, Deserialize)]
 struct Tally {
     count: u64,
     first_position: usize,
     first_quoted: String,
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Skipped(BTreeMap<Reason, Tally>);
 
 impl Skipped {
@@ -45,13 +48,30 @@ impl Skipped {
         }
     }
 
+    /// The same with the lines of `source`, counted from 1, in place of its positions.
+    pub fn by_lines(mut self, source: &Source) -> Self {
+        self.0.values_mut().for_each(|tally| tally.first_position = source.line_at(tally.first_position) as usize);
+        self
+    }
+
+    /// The same, so many lines further down.
+    pub fn below(mut self, lines: u64) -> Self {
+        self.0.values_mut().for_each(|tally| tally.first_position += lines as usize);
+        self
+    }
+
     pub fn report(self, env: &dyn Environment, source: &Source) {
+        self.by_lines(source).report_lines(env, &source.name);
+    }
+
+    /// For what is counted [`Self::by_lines`].
+    pub fn report_lines(self, env: &dyn Environment, file: &str) {
         for (reason, tally) in self.0 {
             let (what, cure) = reason.explanation();
             let more =
                 if tally.count > 1 { format!(" and {} more", words::grouped(tally.count - 1)) } else { String::new() };
             let warning = assumption(format!("{what}: {}{more}", tally.first_quoted), cure);
-            env.warn_of_omission(source.locate(tally.first_position, warning));
+            env.warn_of_omission(warning.at_line(file, tally.first_position as u64));
         }
     }
 }

@@ -1,82 +1,102 @@
-//! A list with a header, streamed as CSV or TSV.
+//! A list with a header, streamed to a file or to a folder of parts.
 
-use std::fmt::Display;
 use std::io::Write;
 
-use super::cell::push_name;
-use super::output::{Finished, Saved};
-use super::target::{OutputFormat, Target};
+use super::columns::{Heading, Number};
+use super::output::{Finished, LabelsFile, Saved};
+use super::rows::{ListLayout, RowEncoder};
+use super::target::{ListFormat, ListTarget};
 use crate::data::Result;
 use crate::data::disk::Room;
 
-/// Bytes of text that are gathered for one write.
+/// The rows in each part of a folder but the last.
+pub(crate) const ROWS_PER_PART: u64 = 1 << 20;
+/// Bytes that are gathered for one write.
 const FLUSH_AT: usize = 1 << 20;
 
 pub(crate) struct ListWriter {
-    target: Target,
-    separator: u8,
-    text: Vec<u8>,
+    pub target: ListTarget,
+    pub layout: ListLayout,
+    encoder: RowEncoder,
+    rows: u64,
 }
 
 impl ListWriter {
-    pub fn new(target: Target, header: &[&str]) -> Result<Self> {
-        let separator = match target {
-            Target::File { format: OutputFormat::Table { separator }, .. } => separator,
-            _ => b',',
-        };
-        let mut writer = Self { target, separator, text: Vec::new() };
-        writer.row(header, &[])?;
-        Ok(writer)
+    pub fn new(target: ListTarget, headings: impl Into<Vec<Heading>>) -> Result<Self> {
+        let layout = ListLayout { format: target.format(), headings: headings.into() };
+        Ok(Self { encoder: layout.encoder(0)?, target, layout, rows: 0 })
     }
 
-    pub fn room(&self) -> Room {
+    /// What the disk has free for text. Parquet is too small to foresee.
+    pub fn room_for_text(&self) -> Room {
         match &self.target {
-            Target::File { file, .. } => file.room(),
-            Target::Memory => Room::default(),
+            ListTarget::File(file, ListFormat::Text { .. }) => file.room(),
+            _ => Room::default(),
         }
     }
 
-    /// Adds names to the row.
-    pub fn names(&mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> &mut Self {
-        for name in names {
-            push_name(&mut self.text, name.as_ref());
-            self.text.push(self.separator);
-        }
-        self
+    /// Adds some names and then some numbers to the row.
+    pub fn cells(
+        &mut self,
+        names: impl IntoIterator<Item = impl AsRef<str>>,
+        numbers: impl IntoIterator<Item = Number>,
+    ) {
+        self.encoder.cells(names, numbers);
     }
 
-    /// Adds a number to the row.
-    pub fn number(&mut self, number: impl Display) {
-        write!(self.text, "{number}").expect("a vector takes any text");
-        self.text.push(self.separator);
-    }
-
-    /// Adds some names and then some numbers, and ends the row.
-    pub fn row(&mut self, names: impl IntoIterator<Item = impl AsRef<str>>, numbers: &[&dyn Display]) -> Result<()> {
-        self.names(names);
-        for number in numbers {
-            self.number(number);
-        }
-        self.text.pop();
-        self.text.push(b'\n');
-        if self.text.len() >= FLUSH_AT { self.flush() } else { Ok(()) }
-    }
-
-    fn flush(&mut self) -> Result<()> {
-        if let Target::File { file, .. } = &self.target {
-            file.file().write_all(&self.text).map_err(|cause| file.failure(cause))?;
-            self.text.clear();
+    /// As [`Self::cells`], and ends the row.
+    pub fn row(
+        &mut self,
+        names: impl IntoIterator<Item = impl AsRef<str>>,
+        numbers: impl IntoIterator<Item = Number>,
+    ) -> Result<()> {
+        self.encoder.row(names, numbers)?;
+        self.rows += 1;
+        match (&mut self.target, self.encoder.ready_bytes()) {
+            (ListTarget::File(file, _), Some(bytes)) if bytes.len() >= FLUSH_AT => {
+                file.file().write_all(bytes).map_err(|cause| file.failure(cause))?;
+                bytes.clear();
+            }
+            (ListTarget::Folder(folder), _) if self.rows.is_multiple_of(ROWS_PER_PART) => {
+                let full = std::mem::replace(&mut self.encoder, self.layout.encoder(self.rows)?);
+                folder.add_part(full.finish()?.into())?;
+            }
+            _ => {}
         }
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<Finished> {
-        self.flush()?;
-        Ok(match self.target {
-            Target::File { path, file, .. } => Finished::Files { files: vec![(path, file)], outdated: None },
-            Target::Memory => {
-                Finished::InMemory(Saved::List(String::from_utf8(self.text).expect("names and numbers are UTF-8")))
+        let rest = self.encoder.finish()?;
+        match &mut self.target {
+            ListTarget::Memory => {
+                return Ok(Finished::InMemory(Saved::List(
+                    String::from_utf8(rest).expect("names and numbers are UTF-8"),
+                )));
             }
-        })
+            ListTarget::File(file, _) => {
+                file.file().write_all(&rest).map_err(|cause| file.failure(cause))?;
+                file.end_here()?;
+            }
+            // An empty list gets one part, which gives its columns.
+            ListTarget::Folder(folder) if folder.is_empty() || !self.rows.is_multiple_of(ROWS_PER_PART) => {
+                folder.add_part(rest.into())?;
+            }
+            ListTarget::Folder(_) => {}
+        }
+        written(self.target)
+    }
+
+    /// For a list of which workers have written every row.
+    pub fn finish_shared(self) -> Result<Finished> {
+        written(self.target)
+    }
+}
+
+fn written(target: ListTarget) -> Result<Finished> {
+    match target {
+        ListTarget::Memory => unreachable!("a list in memory is not written"),
+        ListTarget::File(file, _) => Finished::file(file, LabelsFile::NotNeeded),
+        ListTarget::Folder(folder) => Ok(Finished::Folder(folder)),
     }
 }

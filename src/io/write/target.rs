@@ -1,56 +1,81 @@
 //! An output that has been checked and opened, before any work is done.
 
-use std::path::{Path, PathBuf};
+use serde::{Deserialize, Serialize};
 
+use super::destination::Destination;
+use super::file::OutputFile;
+use super::folder::OutputFolder;
 use super::output::Output;
-use crate::data::Result;
 use crate::data::diagnostic::bad_option;
-use crate::data::disk::PendingFile;
+use crate::data::{Resources, Result};
 
-pub(crate) enum Target {
+pub(crate) enum MatrixTarget {
     Memory,
-    File { path: PathBuf, file: PendingFile, format: OutputFormat },
+    File(OutputFile, MatrixFormat),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum OutputFormat {
+pub(crate) enum MatrixFormat {
     Npy,
     MatrixMarket,
-    Table { separator: u8 },
+    Text { separator: u8 },
 }
 
-impl OutputFormat {
-    fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_lowercase().as_str() {
-            "csv" => Some(Self::Table { separator: b',' }),
-            "tsv" => Some(Self::Table { separator: b'\t' }),
-            "npy" => Some(Self::Npy),
-            "mtx" => Some(Self::MatrixMarket),
-            _ => None,
+pub(crate) enum ListTarget {
+    Memory,
+    File(OutputFile, ListFormat),
+    Folder(OutputFolder),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum ListFormat {
+    Text { separator: u8 },
+    Parquet,
+}
+
+impl MatrixTarget {
+    pub fn open(resources: &Resources, output: &Output) -> Result<Self> {
+        let Some(destination) = output.destination()? else { return Ok(Self::Memory) };
+        let format = match destination.extension().as_deref() {
+            Some("npy") => MatrixFormat::Npy,
+            Some("mtx") => MatrixFormat::MatrixMarket,
+            Some("csv") => MatrixFormat::Text { separator: b',' },
+            Some("tsv") => MatrixFormat::Text { separator: b'\t' },
+            _ => {
+                let cure = "end the file's name in .npy, .csv, .tsv or .mtx";
+                return Err(bad_option("the extension picks the format", cure).in_file(destination).into());
+            }
+        };
+        Ok(Self::File(OutputFile::create(resources, destination)?, format))
+    }
+}
+
+impl ListTarget {
+    pub fn open(resources: &Resources, output: &Output) -> Result<Self> {
+        let Some(destination) = output.destination()? else { return Ok(Self::Memory) };
+        let format = match destination.extension().as_deref() {
+            _ if destination.ends_in_a_slash() => return Self::folder(resources, destination),
+            Some("csv") => ListFormat::Text { separator: b',' },
+            Some("tsv") => ListFormat::Text { separator: b'\t' },
+            Some("parquet") => ListFormat::Parquet,
+            _ if destination.is_a_folder_here() => return Self::folder(resources, destination),
+            _ => {
+                let cure = "end the file's name in .csv or .tsv, or for Parquet in .parquet or /";
+                return Err(bad_option("this output is a list with names", cure).in_file(destination).into());
+            }
+        };
+        Ok(Self::File(OutputFile::create(resources, destination)?, format))
+    }
+
+    fn folder(resources: &Resources, destination: Destination) -> Result<Self> {
+        OutputFolder::create(resources, destination).map(Self::Folder)
+    }
+
+    pub(super) fn format(&self) -> ListFormat {
+        match self {
+            Self::Memory => ListFormat::Text { separator: b',' },
+            Self::File(_, format) => *format,
+            Self::Folder(_) => ListFormat::Parquet,
         }
-    }
-}
-
-impl Target {
-    pub fn for_matrix(output: &Output) -> Result<Self> {
-        let Output::File(path) = output else { return Ok(Self::Memory) };
-        let Some(format) = OutputFormat::of(path) else {
-            let cure = "end the file's name in .npy, .csv, .tsv or .mtx";
-            return Err(bad_option("the extension picks the format", cure).in_file(path.display()).into());
-        };
-        Self::create(path, format)
-    }
-
-    pub fn for_list(output: &Output) -> Result<Self> {
-        let Output::File(path) = output else { return Ok(Self::Memory) };
-        let Some(format @ OutputFormat::Table { .. }) = OutputFormat::of(path) else {
-            let cure = "end the file's name in .csv or .tsv";
-            return Err(bad_option("this output is a list with names", cure).in_file(path.display()).into());
-        };
-        Self::create(path, format)
-    }
-
-    fn create(path: &Path, format: OutputFormat) -> Result<Self> {
-        Ok(Self::File { path: path.to_owned(), file: PendingFile::create(path)?, format })
     }
 }

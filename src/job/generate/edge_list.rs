@@ -11,7 +11,7 @@ use super::chung_lu::ChungLu;
 use super::options::{Generate, Model};
 use crate::data::Result;
 use crate::data::diagnostic::{bad_option, option, text};
-use crate::data::disk::PendingFile;
+use crate::data::disk::{PendingFile, Room};
 use crate::data::parallel::{spans, spans_by_weight};
 use crate::runtime::Context;
 
@@ -33,7 +33,7 @@ pub(super) fn write(options: &Generate, context: &Context<'_>, path: &Path) -> R
     let (separator, header) = dialect_of(path)?;
     let edges = wanted_edges(options)?;
     let file = PendingFile::create(path)?;
-    file.room().check(MIN_LINE_BYTES * u128::from(edges))?;
+    Room::measure(file.file(), path.display()).check(MIN_LINE_BYTES * u128::from(edges))?;
     let write = |text: &[u8]| file.file().write_all(text).map_err(|cause| file.failure(cause));
     write(header.as_bytes())?;
 

@@ -13,7 +13,7 @@ use crate::data::matrix::{Number, with_number};
 use crate::data::memory::Memory;
 use crate::data::parallel::spans;
 use crate::data::{Dtype, Element, Matrix, Result};
-use crate::io::write::{Labels, MatrixWriter, Output, Target};
+use crate::io::write::{Labels, MatrixTarget, MatrixWriter, Output};
 use crate::runtime::Context;
 
 /// Entries that one thread makes at a time.
@@ -24,7 +24,7 @@ pub(super) fn write(options: &Generate, context: &Context<'_>, path: &Path) -> R
     let dtype = checked_dtype(options)?;
     let rows = options.size;
     let columns = options.columns.unwrap_or(rows);
-    let target = Target::for_matrix(&Output::File(path.to_owned()))?;
+    let target = MatrixTarget::open(context, &Output::File(path.to_owned()))?;
     let mut writer = MatrixWriter::new(context, target, dtype, (rows, columns))?;
 
     let entries = Entries { options, key: options.rng(0).random(), columns };

@@ -7,18 +7,17 @@ use crate::data::diagnostic::{bad_option, option, text};
 use crate::data::graph::{Names, WeightedGraph};
 use crate::data::{Interval, Result};
 use crate::io::Needs;
-use crate::io::write::ListWriter;
+use crate::io::write::{Heading, ListWriter, Number};
 use crate::job::answer::{Answer, Bin};
 use crate::job::ask::{Query, Run};
 use crate::job::between::Between;
 use crate::job::checks::check_count;
 use crate::job::columns::Column;
-use crate::job::command::{Command, RunningJob, open_list};
+use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
 use crate::job::graph::{Graph, TRIANGLE, needs_without_order};
 use crate::runtime::Context;
 use crate::triangle::RangeQuery;
-use crate::triangle::edge_table::EdgeTable;
 
 const MAX_BINS: usize = 100_000;
 
@@ -89,11 +88,6 @@ impl CountTriangles {
         let needs = if self.between.is_some() { Needs::weights(TRIANGLE, None) } else { Needs::STRUCTURE };
         graph.prepare_with_range(context, needs, self.between.as_ref())
     }
-
-    fn edge_table(&self, graph: &Graph, Run { context, method }: Run<'_>) -> Result<EdgeTable> {
-        let (graph, range) = self.prepare(graph, context)?;
-        RangeQuery { context, graph: &graph, range }.per_edge(method)
-    }
 }
 
 impl Query for CountTriangles {
@@ -110,16 +104,9 @@ impl Query for PerVertex<CountTriangles> {
     type Subject = Graph;
     type Answer = Column<u64>;
 
-    fn answer(&self, graph: &Graph, run: Run<'_>) -> Result<Column<u64>> {
-        let mut table = self.0.edge_table(graph, run)?;
-        let mut sides = vec![0; graph.vertex_count()];
-        for row in table.sorted() {
-            for end in row.ends {
-                sides[end as usize] += u64::from(row.value);
-            }
-        }
-        // Each of a vertex's triangles has two sides there.
-        Ok(Column::new(sides.into_iter().map(|sides| sides / 2).collect()))
+    fn answer(&self, graph: &Graph, Run { context, method }: Run<'_>) -> Result<Column<u64>> {
+        let (graph, range) = self.0.prepare(graph, context)?;
+        RangeQuery { context, graph: &graph, range }.per_vertex(method).map(Column::new)
     }
 }
 
@@ -128,7 +115,8 @@ impl Query for PerEdge<CountTriangles> {
     type Answer = EdgeCounts;
 
     fn answer(&self, graph: &Graph, run: Run<'_>) -> Result<EdgeCounts> {
-        let mut table = self.0.edge_table(graph, run)?;
+        let (graph, range) = self.0.prepare(graph, run.context)?;
+        let mut table = RangeQuery { context: run.context, graph: &graph, range }.per_edge(run.method)?;
         let len = table.len();
         Ok(EdgeCounts {
             u: Column::collect(run.context, len, table.sorted().map(|row| row.ends[0]))?,
@@ -186,10 +174,12 @@ impl Count {
     fn open_list(&self, job: &RunningJob<'_>) -> Result<Option<ListWriter>> {
         let per_vertex = option("per_vertex").on();
         let per_edge = option("per_edge").on();
-        let open = |asked, header: &[&str]| open_list(job.required_output(asked, "counts.csv")?, header).map(Some);
+        let open = |asked, headings: Vec<Heading>| {
+            job.open_list(job.required_output(asked, "counts.csv")?, headings).map(Some)
+        };
         match (self.per_vertex, self.per_edge) {
-            (true, false) => open(per_vertex, &["vertex", "count"]),
-            (false, true) => open(per_edge, &["u", "v", "count"]),
+            (true, false) => open(per_vertex, vec![Heading::name("vertex"), Heading::count("count")]),
+            (false, true) => open(per_edge, vec![Heading::name("u"), Heading::name("v"), Heading::count("count")]),
             (true, true) => {
                 let problem = text![per_vertex, " and ", per_edge, " each fill the output"];
                 Err(bad_option(problem, "ask for one at a time").into())
@@ -204,14 +194,14 @@ impl Count {
 
 fn write_vertices(counts: &[u64], names: &Names, list: &mut ListWriter) -> Result<()> {
     for (name, count) in names.iter().zip(counts) {
-        list.row([name], &[count])?;
+        list.row([name], [Number::Count(*count)])?;
     }
     Ok(())
 }
 
 fn write_edges(edges: &EdgeCounts, names: &Names, list: &mut ListWriter) -> Result<()> {
     for (row, count) in edges.count.iter().enumerate() {
-        list.row([names.get(edges.u[row]), names.get(edges.v[row])], &[count])?;
+        list.row([names.get(edges.u[row]), names.get(edges.v[row])], [Number::Count((*count).into())])?;
     }
     Ok(())
 }

@@ -34,10 +34,10 @@ impl Query for Describe {
 
     fn answer(&self, graph: &Graph, Run { context, method }: Run<'_>) -> Result<Description> {
         method.check_among("info", &[])?;
-        let loaded = graph.cache.get(context, Graph::USUAL_NEEDS).or_else(|refusal| match refusal {
+        let loaded = graph.cache.get_anywhere(context, Graph::USUAL_NEEDS).or_else(|refusal| match refusal {
             // A fault in the weights leaves the rest to show.
             Error::Invalid(fault) if fault.kind == DiagnosticKind::BadData => {
-                graph.cache.get(context, Needs::STRUCTURE).inspect(|_| context.warn(Diagnostic::clone(&fault)))
+                graph.cache.get_anywhere(context, Needs::STRUCTURE).inspect(|_| context.warn(Diagnostic::clone(&fault)))
             }
             refusal => Err(refusal),
         })?;

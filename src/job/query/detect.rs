@@ -39,7 +39,7 @@ impl Query for AnyTriangle {
         let between = self.between.as_ref();
         let (graph, range) = graph.prepare_with_range(context, needs_without_order(TRIANGLE, between), between)?;
         let found = RangeQuery { context, graph: &graph, range }.detect(method)?;
-        Ok(solutions(&graph, found, Score::Sum).pop())
+        Ok(solutions(context, &graph, found, Score::Sum)?.pop())
     }
 }
 

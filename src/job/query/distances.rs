@@ -3,11 +3,9 @@
 use std::sync::Arc;
 
 use super::modes::WithWitnesses;
-use crate::data::diagnostic::{Diagnostic, bad_option, option, text};
+use crate::data::diagnostic::{bad_option, option, text};
 use crate::data::graph::WeightedGraph;
-use crate::data::matrix::{Number, with_integer, with_number};
-use crate::data::weight::Scale;
-use crate::data::{Dtype, Matrix, Resources, Result};
+use crate::data::{Dtype, Matrix, Result};
 use crate::distance::apsp;
 use crate::io::write::{Labels, Output};
 use crate::io::{Input, Sums};
@@ -18,7 +16,7 @@ use crate::job::declare::question;
 use crate::job::graph::{Graph, needs_of_lengths};
 use crate::job::matrix_outputs::{MatrixTargets, WrittenMatrices, in_memory};
 use crate::load::read_vertices;
-use crate::product::ResultTile;
+use crate::load::save::{Conversion, cannot_hold};
 
 /// Johnson's reweighting adds two paths' lengths to a third.
 pub(super) const PATHS: Sums = Sums::PerVertex(4);
@@ -74,7 +72,7 @@ impl Distances {
         if !matches!(self.dtype, Dtype::F64 | Dtype::F32 | Dtype::I64 | Dtype::I32 | Dtype::I16) {
             return Err(cannot_hold(self.dtype, "distances", "choose f64, f32, i64, i32 or i16").into());
         }
-        let graph = graph.prepare(context, needs_of_lengths(PATHS))?;
+        let graph = graph.prepare_anywhere(context, needs_of_lengths(PATHS))?;
         if !self.dtype.is_float() && graph.scale.digits() > 0 {
             return Err(cannot_hold(self.dtype, "these distances, since some weights have fractions", "use f64").into());
         }
@@ -95,12 +93,10 @@ impl Distances {
 
         let wanted = apsp::ApspQuery { graph, sources, predecessors: targets.has_witnesses() };
         let rows = sources.map_or(graph.len(), <[u32]>::len);
-        let mut writers = targets.start(context, self.dtype, (rows, graph.len()))?;
+        let conversion = Conversion::Distances { scale: graph.scale, dtype: self.dtype };
+        let mut writers = targets.start(context, self.dtype, (rows, graph.len()), conversion)?;
         if rows > 0 {
-            wanted.run(context, method, &mut |tile| {
-                let values = converted(context, &tile.values, graph.scale, self.dtype)?;
-                writers.put(&ResultTile { values, ..tile })
-            })?;
+            wanted.run(context, method, &mut writers)?;
         }
 
         let source_names = sources.map(|sources| graph.names.select(sources));
@@ -109,42 +105,13 @@ impl Distances {
     }
 }
 
-fn cannot_hold(dtype: Dtype, what: &str, cure: &str) -> Diagnostic {
-    bad_option(text![option("dtype").set(dtype), " can't hold {what}"], cure)
-}
-
-/// Distances in the type that the user wants. No path is `inf`, or an integer type's largest value.
-fn converted(resources: &Resources, distances: &Matrix, scale: Scale, dtype: Dtype) -> Result<Matrix> {
-    with_number!(dtype, T => with_integer!(distances.dtype(), W => convert::<W, T>(resources, distances, scale)))
-}
-
-fn convert<W: Number, T: Number>(resources: &Resources, distances: &Matrix, scale: Scale) -> Result<Matrix> {
-    if !T::DTYPE.is_float() {
-        let (least, greatest) = distances.integer_range(resources.isa()).unwrap_or_default();
-        for length in [least, greatest] {
-            let narrowed = T::from_i64(length);
-            if narrowed.to_i64() != length || narrowed == T::TOP {
-                return Err(cannot_hold(T::DTYPE, &format!("the distance {length}"), "use a wider type").into());
-            }
-        }
-    }
-
-    if scale.digits() == 0 {
-        let whole = |units: W| if units == W::TOP { T::TOP } else { T::from_i64(units.to_i64()) };
-        return distances.map(resources.memory(), whole);
-    }
-    let (first, second) = scale.factors();
-    let fractional = |units: W| if units == W::TOP { T::TOP } else { T::from_f64(units.to_f64() / first / second) };
-    distances.map(resources.memory(), fractional)
-}
-
 impl Query for Distances {
     type Subject = Graph;
     type Answer = Matrix;
 
     fn answer(&self, graph: &Graph, run: Run<'_>) -> Result<Matrix> {
         let graph = self.prepare(graph, run)?;
-        let written = self.write(&graph, run, MatrixTargets::open(&Output::Memory, None)?)?;
+        let written = self.write(&graph, run, MatrixTargets::open(run.context, &Output::Memory, None)?)?;
         Ok(in_memory(written.values))
     }
 }
@@ -155,7 +122,8 @@ impl Query for WithWitnesses<Distances> {
 
     fn answer(&self, graph: &Graph, run: Run<'_>) -> Result<ShortestPaths> {
         let graph = self.0.prepare(graph, run)?;
-        let written = self.0.write(&graph, run, MatrixTargets::open(&Output::Memory, Some(&Output::Memory))?)?;
+        let written =
+            self.0.write(&graph, run, MatrixTargets::open(run.context, &Output::Memory, Some(&Output::Memory))?)?;
         Ok(ShortestPaths { distances: in_memory(written.values), predecessors: in_memory(written.witnesses) })
     }
 }
@@ -163,7 +131,8 @@ impl Query for WithWitnesses<Distances> {
 impl Command for Apsp {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
         let context = job.run.context;
-        let targets = MatrixTargets::open(job.required_output("apsp", "distances.npy")?, self.predecessors.as_ref())?;
+        let targets =
+            MatrixTargets::open(context, job.required_output("apsp", "distances.npy")?, self.predecessors.as_ref())?;
         let mut query = self.query();
         let graph = query.prepare(&job.graph()?, job.run)?;
         if let Some(names) = &self.sources {

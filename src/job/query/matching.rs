@@ -4,13 +4,12 @@ use super::modes::Listing;
 use crate::data::diagnostic::{bad_option, option, text};
 use crate::data::matrix::integer_reader;
 use crate::data::{Matrix, Result, Weight};
-use crate::io::write::{ListWriter, Output};
+use crate::io::write::{Heading, ListWriter, Number, Output};
 use crate::io::{Input, ReadOptions};
 use crate::job::answer::Answer;
 use crate::job::answer::Deal;
 use crate::job::ask::{Query, Run};
 use crate::job::columns::{Column, WeightColumn};
-use crate::job::command::open_list;
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
 use crate::load::market::{self, Market, Side};
@@ -187,7 +186,7 @@ impl Command for Match {
         let matching = match &self.deals {
             None => solve(job)?.matching(),
             Some(output) => {
-                let list = open_list(output, &["buyer", "seller", "count", "price", "reserve"])?;
+                let list = job.open_list(output, headings())?;
                 let all = solve(job)?.list(job.run.context)?;
                 job.second_written = Some(job.finish_list(list, |list| write(&all, list))?);
                 all.matching
@@ -197,11 +196,17 @@ impl Command for Match {
     }
 }
 
+fn headings() -> [Heading; 5] {
+    let [buyer, seller] = ["buyer", "seller"].map(Heading::name);
+    [buyer, seller, Heading::count("count"), Heading::weight("price"), Heading::weight("reserve")]
+}
+
 fn write(all: &DealList, list: &mut ListWriter) -> Result<()> {
     for (row, count) in all.count.iter().enumerate() {
         let buyer = &all.buyer_names[all.buyer[row] as usize];
         let seller = &all.seller_names[all.seller[row] as usize];
-        list.row([buyer, seller], &[count, &all.price.at(row), &all.reserve.at(row)])?;
+        let [price, reserve] = [all.price.at(row), all.reserve.at(row)].map(Number::Weight);
+        list.row([buyer, seller], [Number::Count((*count).into()), price, reserve])?;
     }
     Ok(())
 }

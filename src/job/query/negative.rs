@@ -8,7 +8,6 @@ use crate::distance::negative;
 use crate::io::Sums;
 use crate::job::answer::Answer;
 use crate::job::ask::{Query, Run};
-use crate::job::command::open_list;
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
 use crate::job::graph::{Graph, needs_of_lengths};
@@ -55,7 +54,7 @@ impl Query for NegativeTriangle {
         };
         let graph = graph.prepare(context, needs_of_lengths(sums))?;
         let found = negative::any_one(context, &graph, method)?;
-        Ok(solutions(&graph, found, Score::Sum).pop())
+        Ok(solutions(context, &graph, found, Score::Sum)?.pop())
     }
 }
 
@@ -79,7 +78,7 @@ impl Command for Negative {
             return Ok(Answer::cycles(found, graph.is_directed(), "no negative triangle"));
         }
 
-        let list = job.output.map(|output| open_list(output, &EdgeTriangles::HEADER)).transpose()?;
+        let list = job.output.map(|output| job.open_list(output, EdgeTriangles::headings())).transpose()?;
         let edges = job.ask(&self.query().per_edge(), &graph)?;
         if let Some(list) = list {
             job.written = Some(job.finish_list(list, |list| edges.write(graph.vertex_names(), list))?);

@@ -5,12 +5,11 @@ use trigon_kernels::{Grid, bits};
 use super::modes::Listing;
 use crate::data::diagnostic::{bad_option, option, text};
 use crate::data::{Dtype, Method, Result};
-use crate::io::write::{Labels, MatrixWriter, Output, Target};
+use crate::io::write::{Heading, Labels, MatrixTarget, MatrixWriter, Output};
 use crate::io::{Input, ReadOptions};
 use crate::job::answer::Answer;
 use crate::job::ask::{Query, Run};
 use crate::job::columns::{Column, check_list_fits};
-use crate::job::command::open_list;
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
 use crate::load::points::{self, Objectives, Points};
@@ -146,7 +145,7 @@ impl Query for Listing<ParetoFront> {
         let mut finder = PairFinder::new(&points);
         let mut dominated = Vec::new();
         let mut dominating = Vec::new();
-        compare_all(&points, run, &mut |tile| {
+        compare_all(&points, run, &mut |tile: ResultTile| {
             finder.list(&tile, |[low, high]| {
                 dominated.push(low);
                 dominating.push(high);
@@ -179,21 +178,25 @@ impl Dominance {
     fn run_with_pairs(&self, table: &Input, job: &mut RunningJob<'_>) -> Result<Answer> {
         let Run { context, method } = job.run;
         method.check_among("a question of dominance", &dominance::METHODS)?;
-        let target = job.output.map(Target::for_matrix).transpose()?;
-        let mut list = self.pairs.as_ref().map(|output| open_list(output, &["dominated", "dominating"])).transpose()?;
+        let target = job.output.map(|output| MatrixTarget::open(context, output)).transpose()?;
+        let mut list = self
+            .pairs
+            .as_ref()
+            .map(|output| job.open_list(output, ["dominated", "dominating"].map(Heading::name)))
+            .transpose()?;
         let points = self.query().read(table, job.reading, context)?;
         let n = points.names.len();
         let mut matrix = target.map(|target| MatrixWriter::new(context, target, Dtype::I32, (n, n))).transpose()?;
 
         let mut finder = PairFinder::new(&points);
         let mut pairs = 0;
-        compare_all(&points, job.run, &mut |tile| {
+        compare_all(&points, job.run, &mut |tile: ResultTile| {
             pairs += finder.count(&tile);
             if let Some(matrix) = &mut matrix {
                 matrix.put(tile.place.corner(), &tile.values)?;
             }
             if let Some(list) = &mut list {
-                finder.list(&tile, |pair| list.row(pair.map(|point| points.names.get(point)), &[]))?;
+                finder.list(&tile, |pair| list.row(pair.map(|point| points.names.get(point)), []))?;
             }
             Ok(())
         })?;

@@ -15,6 +15,7 @@ use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
 use crate::job::matrix_outputs::{MatrixTargets, MatrixWriters, WrittenMatrices, in_memory};
 use crate::load::operand::{Operands, read_pair};
+use crate::load::save::Conversion;
 use crate::product::dominance::{self, Comparison};
 use crate::product::tropical::{self, Witnesses};
 use crate::product::witness::{self, Extreme};
@@ -127,7 +128,11 @@ impl MatrixProduct {
         let infinity = self.kind.semiring().map_or(Infinity::Neither, Semiring::infinity);
         let Operands { pair: [a, b], scale, labels } =
             context.reading(|| read_pair(context, inputs.each_ref(), options, infinity))?;
-        context.reading(|| operands::check(context, &a, &b))?;
+        operands::check(&a, &b)?;
+        let is_tropical = self.kind.semiring().is_some() && self.top_bits.is_none();
+        if !is_tropical {
+            context.reading(|| [&a, &b].into_iter().try_for_each(|operand| operands::refuse_nan(context, operand)))?;
+        }
 
         let product = Multiplication { a, b, scale, run, targets };
         let writers = match self.kind {
@@ -161,9 +166,18 @@ struct Multiplication<'a> {
 impl Multiplication<'_> {
     /// Runs a driver whose tiles are of `dtype`.
     fn drive(self, dtype: Dtype, driver: impl FnOnce(&mut Sink<'_>) -> Result<()>) -> Result<MatrixWriters> {
+        self.drive_and_convert(dtype, Conversion::None, driver)
+    }
+
+    fn drive_and_convert(
+        self,
+        dtype: Dtype,
+        conversion: Conversion,
+        driver: impl FnOnce(&mut Sink<'_>) -> Result<()>,
+    ) -> Result<MatrixWriters> {
         let shape = (self.a.matrix.rows(), self.b.matrix.columns());
-        let mut writers = self.targets.start(self.run.context, dtype, shape)?;
-        driver(&mut |tile| writers.put(&tile))?;
+        let mut writers = self.targets.start(self.run.context, dtype, shape, conversion)?;
+        driver(&mut writers)?;
         Ok(writers)
     }
 
@@ -176,28 +190,21 @@ impl Multiplication<'_> {
         let question = if witnesses == Witnesses::Find { "a product with its witnesses" } else { "this product" };
         let method = context.choose(method, question, &methods)?;
 
-        let [a, b] = &tropical::prepare(context, &self.a, &self.b, semiring)?;
-        let scale = self.scale;
-        self.drive(a.dtype(), |sink| {
-            let mut unscale = |mut tile: ResultTile| {
-                if scale != Scale::WHOLE {
-                    tile.values = tile.values.map(context.memory(), |units: f64| scale.value_of(units))?;
-                }
-                sink(tile)
-            };
-            match method {
-                Method::NegativeTriangles => {
-                    unscale(ResultTile::whole(negative_triangles::multiply(context, [a, b], semiring)?))
-                }
-                Method::Direct => tropical::multiply(context, [a, b], semiring, witnesses, &mut unscale),
-                other => other.lacks_a_driver(),
+        let [a, b] = &context.reading(|| tropical::prepare(context, &self.a, &self.b, semiring))?;
+        let conversion = Conversion::Unscale(self.scale);
+        self.drive_and_convert(a.dtype(), conversion, |sink| match method {
+            Method::NegativeTriangles => {
+                let [a, b] = [&context.fetch(a)?, &context.fetch(b)?];
+                sink.put(ResultTile::whole(negative_triangles::multiply(context, [a, b], semiring)?))
             }
+            Method::Direct => tropical::multiply(context, [a, b], semiring, witnesses, sink),
+            other => other.lacks_a_driver(),
         })
     }
 
     fn top_bits(self, bits: u32) -> Result<MatrixWriters> {
         let Run { context, method } = self.run;
-        let [a, b] = &[self.a.clone(), self.b.clone()];
+        let [a, b] = &[operands::fetched(context, &self.a)?, operands::fetched(context, &self.b)?];
         if self.scale != Scale::WHOLE {
             let problem =
                 text![option("top_bits"), format!(" takes whole numbers, and {} or {} has fractions", a.name, b.name)];
@@ -214,7 +221,7 @@ impl Multiplication<'_> {
 
     fn boolean(self) -> Result<MatrixWriters> {
         let Run { context, method } = self.run;
-        let [a, b] = &self.bits();
+        let [a, b] = &self.bits()?;
         let mut methods = boolean::methods(context, [a, b]).to_vec();
         methods.push(Candidate::new(Method::Triangles, Cost::Slower));
         let method = context.choose(method, "a Boolean product", &methods)?;
@@ -226,19 +233,20 @@ impl Multiplication<'_> {
 
     fn witness_count(self) -> Result<MatrixWriters> {
         let Run { context, method } = self.run;
-        let [a, b] = &self.bits();
+        let [a, b] = &self.bits()?;
         self.drive(Dtype::I32, |sink| witness_count::multiply(context, [a, b], method, sink))
     }
 
     fn witness(self, extreme: Extreme) -> Result<MatrixWriters> {
         let Run { context, method } = self.run;
-        let [a, b] = &self.bits();
+        let [a, b] = &self.bits()?;
         self.drive(Dtype::I32, |sink| witness::multiply(context, [a, b], extreme, method, sink))
     }
 
-    fn bits(&self) -> [Bits; 2] {
+    fn bits(&self) -> Result<[Bits; 2]> {
         let context = self.run.context;
-        context.reading(|| [&self.a, &self.b].map(|operand| Bits::nonzero(context.isa(), &operand.matrix)))
+        context
+            .reading(|| Ok([operands::nonzero(context, &self.a.matrix)?, operands::nonzero(context, &self.b.matrix)?]))
     }
 }
 
@@ -247,7 +255,8 @@ impl Query for MatrixProduct {
     type Answer = Matrix;
 
     fn answer(&self, inputs: &[Input; 2], run: Run<'_>) -> Result<Matrix> {
-        let written = self.write(inputs, &ReadOptions::default(), run, MatrixTargets::open(&Output::Memory, None)?)?;
+        let written =
+            self.write(inputs, &ReadOptions::default(), run, MatrixTargets::open(run.context, &Output::Memory, None)?)?;
         Ok(in_memory(written.values))
     }
 }
@@ -261,7 +270,7 @@ impl Query for WithWitnesses<MatrixProduct> {
             inputs,
             &ReadOptions::default(),
             run,
-            MatrixTargets::open(&Output::Memory, Some(&Output::Memory))?,
+            MatrixTargets::open(run.context, &Output::Memory, Some(&Output::Memory))?,
         )?;
         Ok(WitnessedProduct { values: in_memory(written.values), witnesses: in_memory(written.witnesses) })
     }
@@ -269,7 +278,8 @@ impl Query for WithWitnesses<MatrixProduct> {
 
 impl Command for Product {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
-        let targets = MatrixTargets::open(job.required_output("a product", "c.npy")?, self.witnesses.as_ref())?;
+        let targets =
+            MatrixTargets::open(job.run.context, job.required_output("a product", "c.npy")?, self.witnesses.as_ref())?;
         let written = self.query().write(job.inputs()?, job.reading, job.run, targets)?;
         Ok(job.keep_matrices(written))
     }

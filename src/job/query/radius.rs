@@ -6,12 +6,11 @@ use crate::data::diagnostic::{assumption, option, text};
 use crate::data::graph::{Names, WeightedGraph};
 use crate::data::{Result, Weight, words};
 use crate::distance::radius::{self, INFINITE};
-use crate::io::write::ListWriter;
+use crate::io::write::{Heading, ListWriter, Number};
 use crate::job::answer::Answer;
 use crate::job::answer::Extremes;
 use crate::job::ask::{Query, Run};
 use crate::job::columns::Column;
-use crate::job::command::open_list;
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
 use crate::job::graph::{Graph, needs_of_lengths};
@@ -117,7 +116,7 @@ impl Command for Radius {
         let extremes = match job.output {
             None => job.ask(&self.query(), &graph)?,
             Some(output) => {
-                let list = open_list(output, &["vertex", "eccentricity"])?;
+                let list = job.open_list(output, [Heading::name("vertex"), Heading::weight("eccentricity")])?;
                 let all = job.ask(&self.query().per_vertex(), &graph)?;
                 job.written = Some(job.finish_list(list, |list| write(&all, graph.vertex_names(), list))?);
                 all.extremes
@@ -129,10 +128,7 @@ impl Command for Radius {
 
 fn write(all: &Eccentricities, names: &Names, list: &mut ListWriter) -> Result<()> {
     for (&vertex, eccentricity) in all.vertex.iter().zip(&all.eccentricity) {
-        match eccentricity {
-            Some(length) => list.row([names.get(vertex)], &[length])?,
-            None => list.row([names.get(vertex)], &[&"inf"])?,
-        }
+        list.row([names.get(vertex)], [eccentricity.map_or(Number::Infinite, Number::Weight)])?;
     }
     Ok(())
 }

@@ -44,7 +44,7 @@ impl Query for SampleTriangles {
         let between = self.between.as_ref();
         let (graph, range) = graph.prepare_with_range(context, needs_without_order(TRIANGLE, between), between)?;
         let drawn = RangeQuery { context, graph: &graph, range }.sample(self.draws, method)?;
-        Ok(solutions(&graph, drawn, Score::Sum))
+        solutions(context, &graph, drawn, Score::Sum)
     }
 }
 

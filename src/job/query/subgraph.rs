@@ -6,7 +6,7 @@ use super::pattern::{Pattern, read_pattern};
 use crate::data::diagnostic::{Mention, Text, bad_option, option, text};
 use crate::data::graph::{Names, Repeats, WeightedGraph};
 use crate::data::{Result, Solution};
-use crate::io::write::{ListWriter, Target};
+use crate::io::write::{Heading, ListTarget, ListWriter, Number};
 use crate::io::{Needs, Sums, VertexWeights, Weights};
 use crate::job::answer::Answer;
 use crate::job::ask::{Query, Run};
@@ -16,6 +16,7 @@ use crate::job::columns::{Column, WeightColumn};
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
 use crate::job::graph::{Graph, needs_of_search};
+use crate::load::gather;
 use crate::runtime::Context;
 use crate::subgraph::pattern::PatternGraph;
 use crate::subgraph::{CopyQuery, copies};
@@ -128,6 +129,7 @@ impl Query for BestSubgraphs {
         let pattern = read_pattern(context, self.pattern.as_ref())?;
         let needs = needs_of_search(sums_of(&pattern), self.lightest, self.between.as_ref());
         let (graph, range) = graph.prepare_with_range(context, needs, self.between.as_ref())?;
+        gather(context, &graph)?;
         check_undirected(&graph)?;
 
         let wanted = self.copies(context, &graph, &pattern);
@@ -157,6 +159,7 @@ impl Query for PerPair<BestSubgraphs> {
         let pattern = read_pattern(context, query.pattern.as_ref())?;
         let needs = needs_of_search(sums_of(&pattern), query.lightest, query.between.as_ref());
         let (graph, range) = graph.prepare_with_range(context, needs, query.between.as_ref())?;
+        gather(context, &graph)?;
         check_undirected(&graph)?;
 
         let wanted = query.copies(context, &graph, &pattern);
@@ -215,7 +218,7 @@ impl Command for Subgraph {
         check_exclusive(&[densest, ("edge_cover", self.edge_cover), ("all_pairs", self.all_pairs)])?;
         let graph = job.graph()?;
         if self.all_pairs {
-            let target = Target::for_list(job.required_output(option("all_pairs"), "best.csv")?)?;
+            let target = ListTarget::open(job.run.context, job.required_output(option("all_pairs"), "best.csv")?)?;
             let best = job.ask(&self.query().per_pair(), &graph)?;
             let list = start_pair_list(target, best.copy.len())?;
             job.written = Some(job.finish_list(list, |list| write_pairs(&best, graph.vertex_names(), list))?);
@@ -240,18 +243,16 @@ impl Command for Subgraph {
     }
 }
 
-fn start_pair_list(target: Target, pattern_size: usize) -> Result<ListWriter> {
-    let places: Vec<String> = (1..=pattern_size).map(|place| format!("vertex{place}")).collect();
-    let mut header = vec!["u", "v", "weight"];
-    header.extend(places.iter().map(String::as_str));
-    ListWriter::new(target, &header)
+fn start_pair_list(target: ListTarget, pattern_size: usize) -> Result<ListWriter> {
+    let mut headings = vec![Heading::name("u"), Heading::name("v"), Heading::weight("weight")];
+    headings.extend((1..=pattern_size).map(|place| Heading::name(&format!("vertex{place}"))));
+    ListWriter::new(target, headings)
 }
 
 fn write_pairs(best: &PairCopies, names: &Names, list: &mut ListWriter) -> Result<()> {
     for row in 0..best.u.len() {
-        list.names([names.get(best.u[row]), names.get(best.v[row])]);
-        list.number(best.weight.at(row));
-        list.row(best.copy.iter().map(|place| names.get(place[row])), &[])?;
+        list.cells([names.get(best.u[row]), names.get(best.v[row])], [Number::Weight(best.weight.at(row))]);
+        list.row(best.copy.iter().map(|place| names.get(place[row])), [])?;
     }
     Ok(())
 }

@@ -3,24 +3,22 @@
 use std::sync::Arc;
 
 use super::modes::{Listing, PerEdge};
-use super::triangle_lists::{EdgeTriangles, TriangleList, none_found, solutions, weigher};
+use super::triangle_lists::{EdgeTriangles, TriangleList, none_found, solutions};
 use crate::data::diagnostic::{bad_option, option, text};
 use crate::data::graph::WeightedGraph;
 use crate::data::{Interval, Result, Solution};
-use crate::io::write::ListWriter;
+use crate::io::write::{Finished, ListWriter};
 use crate::job::answer::Answer;
 use crate::job::ask::{Query, Run};
 use crate::job::between::Between;
 use crate::job::checks::check_top;
 use crate::job::columns::check_list_fits;
-use crate::job::command::{Command, RunningJob, open_list};
+use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
 use crate::job::graph::{Graph, TRIANGLE, needs_of_search};
+use crate::load::gather;
 use crate::runtime::Context;
 use crate::triangle::{Best, Cycle, Objective, RangeQuery, Score};
-
-/// No row of a file is shorter than four digits and their separators.
-const MIN_ROW_TEXT_BYTES: u128 = 8;
 
 question! {
     /// The heaviest or lightest triangles, best first.
@@ -94,7 +92,7 @@ impl Query for BestTriangles {
         check_top(self.top)?;
         let (graph, range) = self.prepare(graph, context)?;
         let best = self.search(&graph, range).overall(context, self.top, method)?;
-        Ok(solutions(&graph, best, self.score))
+        solutions(context, &graph, best, self.score)
     }
 }
 
@@ -112,38 +110,17 @@ impl Query for PerEdge<BestTriangles> {
 }
 
 impl Listing<BestTriangles> {
-    /// Tells `check_room` how many triangles there are, and then hands each to `each`.
-    fn for_each(
-        &self,
-        graph: &WeightedGraph,
-        range: Option<Interval>,
-        Run { context, method }: Run<'_>,
-        check_room: impl Fn(u64) -> Result<()>,
-        mut each: impl FnMut(Cycle) -> Result<()> + Send,
-    ) -> Result<()> {
-        self.0.search(graph, range).check_score()?;
-        RangeQuery { context, graph, range }.list(method, check_room, &mut |cycles: &[Cycle]| {
-            for &(mut cycle) in cycles {
-                graph.normalise(&mut cycle);
-                each(cycle)?;
-            }
-            Ok(())
-        })
+    fn prepare(&self, graph: &Graph, context: &Context<'_>) -> Result<(Arc<WeightedGraph>, Option<Interval>)> {
+        self.0.refuse_top()?;
+        let (graph, range) = self.0.prepare(graph, context)?;
+        self.0.search(&graph, range).check_score()?;
+        Ok((graph, range))
     }
 
-    /// Streams the triangles to a file, and returns how many there were.
-    fn write(&self, graph: &Graph, run: Run<'_>, list: &mut ListWriter) -> Result<u64> {
-        self.0.refuse_top()?;
-        let (graph, range) = self.0.prepare(graph, run.context)?;
-        let weigh = weigher(&graph, self.0.score);
-        let room = list.room();
-        let mut count = 0;
-        let check_room = |rows| room.check(MIN_ROW_TEXT_BYTES * u128::from(rows));
-        self.for_each(&graph, range, run, check_room, |cycle| {
-            count += 1;
-            list.row(cycle.map(|vertex| graph.names.get(vertex)), &[&weigh(&cycle)])
-        })?;
-        Ok(count)
+    /// Streams the triangles to a file, and returns how many there were too.
+    fn write(&self, graph: &Graph, Run { context, method }: Run<'_>, list: ListWriter) -> Result<(u64, Finished)> {
+        let (graph, range) = self.prepare(graph, context)?;
+        RangeQuery { context, graph: &graph, range }.write(method, list)
     }
 }
 
@@ -151,32 +128,30 @@ impl Query for Listing<BestTriangles> {
     type Subject = Graph;
     type Answer = TriangleList;
 
-    fn answer(&self, graph: &Graph, run: Run<'_>) -> Result<TriangleList> {
-        self.0.refuse_top()?;
-        let (graph, range) = self.0.prepare(graph, run.context)?;
+    fn answer(&self, graph: &Graph, Run { context, method }: Run<'_>) -> Result<TriangleList> {
+        let (graph, range) = self.prepare(graph, context)?;
         let mut cycles = Vec::new();
-        let check_room = |rows| check_list_fits(run.context, rows, size_of::<Cycle>());
-        self.for_each(&graph, range, run, check_room, |cycle| {
-            cycles.push(cycle);
-            Ok(())
-        })?;
-        TriangleList::new(run.context, &graph, &cycles, self.0.score)
+        let check_room = |rows| check_list_fits(context, rows, size_of::<Cycle>());
+        RangeQuery { context, graph: &graph, range }.list(method, check_room, |cycle| cycles.push(cycle))?;
+        gather(context, &graph)?;
+        TriangleList::new(context, &graph, &cycles, self.0.score)
     }
 }
 
 impl Command for Triangle {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
         if self.all_pairs {
-            let list = open_list(job.required_output(option("all_pairs"), "best.csv")?, &EdgeTriangles::HEADER)?;
+            let list =
+                job.open_list(job.required_output(option("all_pairs"), "best.csv")?, EdgeTriangles::headings())?;
             let graph = job.graph()?;
             let best = job.ask(&self.query().per_edge(), &graph)?;
             job.written = Some(job.finish_list(list, |list| best.write(graph.vertex_names(), list))?);
             return Ok(Answer::counting(best.u.len() as u64, "edge is in a triangle", "edges are in a triangle"));
         }
         if let (Some(_), Some(output)) = (&self.between, job.output) {
-            let mut list = open_list(output, &TriangleList::HEADER)?;
-            let count = self.query().list().write(&job.graph()?, job.run, &mut list)?;
-            job.written = Some(list.finish()?);
+            let list = job.open_list(output, TriangleList::headings())?;
+            let (count, written) = self.query().list().write(&job.graph()?, job.run, list)?;
+            job.written = Some(written);
             return Ok(Answer::counting(count, "triangle", "triangles"));
         }
 

@@ -2,11 +2,12 @@
 
 use crate::data::graph::{Names, WeightedGraph};
 use crate::data::{Resources, Result, Solution, Weight};
-use crate::io::write::ListWriter;
+use crate::io::write::{Heading, ListWriter, Number};
 use crate::job::between::Between;
 use crate::job::columns::{Column, WeightColumn};
+use crate::runtime::Context;
 use crate::triangle::edge_table::EdgeTable;
-use crate::triangle::{Cycle, Score};
+use crate::triangle::{Cycle, Score, weights_of};
 
 /// Triangles, one in each row, with the vertices in the order of their arcs.
 #[derive(Clone, Debug)]
@@ -37,7 +38,9 @@ pub struct EdgeTriangles {
 }
 
 impl TriangleList {
-    pub(super) const HEADER: [&str; 4] = ["a", "b", "c", "weight"];
+    pub(super) fn headings() -> [Heading; 4] {
+        [Heading::name("a"), Heading::name("b"), Heading::name("c"), Heading::weight("weight")]
+    }
 
     pub(super) fn new(resources: &Resources, graph: &WeightedGraph, cycles: &[Cycle], score: Score) -> Result<Self> {
         let corner = |index: usize| Column::collect(resources, cycles.len(), cycles.iter().map(|cycle| cycle[index]));
@@ -48,7 +51,9 @@ impl TriangleList {
 }
 
 impl EdgeTriangles {
-    pub(super) const HEADER: [&str; 4] = ["u", "v", "via", "weight"];
+    pub(super) fn headings() -> [Heading; 4] {
+        [Heading::name("u"), Heading::name("v"), Heading::name("via"), Heading::weight("weight")]
+    }
 
     pub(super) fn new(
         resources: &Resources,
@@ -67,7 +72,7 @@ impl EdgeTriangles {
     pub(super) fn write(&self, names: &Names, list: &mut ListWriter) -> Result<()> {
         for row in 0..self.u.len() {
             let vertices = [self.u[row], self.v[row], self.via[row]];
-            list.row(vertices.map(|vertex| names.get(vertex)), &[&self.weight.at(row)])?;
+            list.row(vertices.map(|vertex| names.get(vertex)), [Number::Weight(self.weight.at(row))])?;
         }
         Ok(())
     }
@@ -90,25 +95,22 @@ fn weights(resources: &Resources, graph: &WeightedGraph, [a, b, c]: [&[u32]; 3],
     Ok(WeightColumn::of_sums(sums, graph.scale))
 }
 
-/// A function from a triangle to its weight under a score.
-pub(super) fn weigher(graph: &WeightedGraph, score: Score) -> impl Fn(&Cycle) -> Weight + Sync {
-    let sum = graph.cycle_weigher();
-    move |cycle| match scored_weights(graph, score) {
+pub(super) fn solutions(
+    context: &Context<'_>,
+    graph: &WeightedGraph,
+    cycles: impl IntoIterator<Item = Cycle>,
+    score: Score,
+) -> Result<Vec<Solution>> {
+    let mut cycles: Vec<Cycle> = cycles.into_iter().collect();
+    cycles.iter_mut().for_each(|cycle| graph.normalise(cycle));
+    let weights: Vec<Weight> = match scored_weights(graph, score) {
         Some(weights) => {
-            let units = score.of(cycle.map(|vertex| weights[vertex as usize]));
-            Weight::new(units, graph.scale.power(score.degree()))
+            let units = cycles.iter().map(|cycle| score.of(cycle.map(|vertex| weights[vertex as usize])));
+            units.map(|units| Weight::new(units, graph.scale.power(score.degree()))).collect()
         }
-        None => graph.weight(sum(cycle)),
-    }
-}
-
-pub(super) fn solutions(graph: &WeightedGraph, cycles: impl IntoIterator<Item = Cycle>, score: Score) -> Vec<Solution> {
-    let weigh = weigher(graph, score);
-    let solution = |mut cycle: Cycle| {
-        graph.normalise(&mut cycle);
-        graph.solution(&cycle, weigh(&cycle))
+        None => weights_of(context, graph, &cycles)?.into_iter().map(|units| graph.weight(units)).collect(),
     };
-    cycles.into_iter().map(solution).collect()
+    Ok(cycles.iter().zip(weights).map(|(cycle, weight)| graph.solution(cycle, weight)).collect())
 }
 
 /// What a job prints when it finds no triangle.

@@ -4,6 +4,7 @@
 //! for NaN, the infinities, an integer type's largest value, and the value that the user says is no edge.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use trigon_kernels::{Isa, bits};
 
 use crate::data::matrix::{Bits, Infinity, Number, Operand, ValueStats, with_number};
@@ -40,32 +41,96 @@ pub(super) fn find_edges(
 
 fn find_in_adjacency_matrix<S: Element>(resources: &Resources, cells: &Matrix) -> Result<FoundEdges> {
     let zero = S::zeroed();
-    let bits = mark_off_diagonal(resources, cells, move |cell: S| cell != zero)?;
+    let bits = mark_off_diagonal(resources, cells, Corner::ORIGIN, move |cell: S| cell != zero)?;
     Ok(FoundEdges { bits, cells: None, extent: Extent::NOTHING, zero_weights: 0 })
 }
 
 fn find_in_numbers<S: Number>(resources: &Resources, cells: Matrix, no_edge: Option<CellValue>) -> Result<FoundEdges> {
-    let absent = no_edge.and_then(CellValue::number).and_then(as_cell::<S>).unwrap_or(S::TOP);
-    let rows = cells.row_slices::<S>();
-    let Summary { values, zeros } = Summary::off_diagonal(resources.isa(), &rows, absent);
-    let bits = mark_off_diagonal(resources, &cells, move |cell| is_edge(cell, absent))?;
-
-    let n = rows.len();
-    let (min, max) = values.bounds();
-    let is_complete = bits.count_ones(resources.isa()) == (n * (n - 1)) as u64;
-    let is_zero_or_one = values.all_whole && min >= S::zeroed() && max.to_f64() <= 1.0;
-    if no_edge.is_none() && is_complete && is_zero_or_one {
+    let (bits, values, _) = survey::<S>(resources, &cells, 0, no_edge.and_then(CellValue::number))?;
+    if values.is_of_an_adjacency_matrix(cells.rows(), no_edge) {
         return find_in_adjacency_matrix::<S>(resources, &cells);
     }
+    Ok(FoundEdges { bits, cells: Some(cells), extent: values.extent, zero_weights: values.zeros })
+}
 
+/// The row and the column that a tile starts at in its array.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Corner(pub usize, pub usize);
+
+impl Corner {
+    pub const ORIGIN: Self = Self(0, 0);
+
+    /// The column of the tile at which one of its rows meets the array's diagonal, unless that is outside.
+    pub fn diagonal(self, row: usize, columns: usize) -> Option<usize> {
+        (self.0 + row).checked_sub(self.1).filter(|&column| column < columns)
+    }
+}
+
+/// What some rows hold off the diagonal.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Values {
+    pub edges: u64,
+    pub zeros: u64,
+    pub extent: Extent,
+    are_zero_or_one: bool,
+}
+
+impl Values {
+    pub(super) fn with(self, other: Self) -> Self {
+        Self {
+            edges: self.edges + other.edges,
+            zeros: self.zeros + other.zeros,
+            extent: self.extent.with(other.extent),
+            are_zero_or_one: self.are_zero_or_one && other.are_zero_or_one,
+        }
+    }
+
+    /// For all `n` rows.
+    pub fn is_of_an_adjacency_matrix(&self, n: usize, no_edge: Option<CellValue>) -> bool {
+        no_edge.is_none() && self.edges == (n * (n - 1)) as u64 && self.are_zero_or_one
+    }
+}
+
+/// Where the whole rows from `top` on have edges, what they hold, and the least and the greatest edge if there is one.
+pub(super) fn survey<S: Number>(
+    resources: &Resources,
+    cells: &Matrix,
+    top: usize,
+    no_edge: Option<Decimal>,
+) -> Result<(Bits, Values, Option<(S, S)>)> {
+    let rows = cells.row_slices::<S>();
+    let Summary { values, zeros } = Summary::off_diagonal(resources.isa(), &rows, top, absent(no_edge));
+    let bits = mark_edges::<S>(resources, cells, Corner(top, 0), no_edge)?;
+
+    let (min, max) = values.bounds();
     let finest = if values.all_whole { Scale::WHOLE } else { exact_grid(&rows, &bits) };
-    let extent = Extent { largest: values.magnitude(), finest };
-    Ok(FoundEdges { bits, cells: Some(cells), extent, zero_weights: zeros })
+    let summary = Values {
+        edges: bits.count_ones(resources.isa()),
+        zeros,
+        extent: Extent { largest: values.magnitude(), finest },
+        are_zero_or_one: values.all_whole && min >= S::zeroed() && max.to_f64() <= 1.0,
+    };
+    Ok((bits, summary, values.range))
+}
+
+pub(super) fn mark_edges<S: Number>(
+    resources: &Resources,
+    tile: &Matrix,
+    corner: Corner,
+    no_edge: Option<Decimal>,
+) -> Result<Bits> {
+    let absent = absent::<S>(no_edge);
+    mark_off_diagonal(resources, tile, corner, move |cell| is_edge(cell, absent))
+}
+
+/// The cell that is no edge, besides those that never are.
+pub(super) fn absent<S: Number>(no_edge: Option<Decimal>) -> S {
+    no_edge.and_then(as_cell::<S>).unwrap_or(S::TOP)
 }
 
 /// It has no branch, which keeps the loops that call it in vectors.
 #[inline(always)]
-fn is_edge<S: Number>(cell: S, absent: S) -> bool {
+pub(super) fn is_edge<S: Number>(cell: S, absent: S) -> bool {
     (cell != absent) & (cell < S::TOP) & (!S::DTYPE.is_float() | (cell > S::BOTTOM))
 }
 
@@ -84,6 +149,7 @@ fn as_cell<S: Number>(number: Decimal) -> Option<S> {
 fn mark_off_diagonal<S: Element>(
     resources: &Resources,
     cells: &Matrix,
+    corner: Corner,
     test: impl Fn(S) -> bool + Sync + Copy,
 ) -> Result<Bits> {
     let rows = cells.row_slices::<S>();
@@ -92,7 +158,9 @@ fn mark_off_diagonal<S: Element>(
             #[inline(always)]
             || bits::pack_row(rows[index], out, test),
         );
-        bits::clear(out, index);
+        if let Some(column) = corner.diagonal(index, cells.columns()) {
+            bits::clear(out, column);
+        }
     })
 }
 
@@ -104,10 +172,10 @@ struct Summary<S> {
 }
 
 impl<S: Number> Summary<S> {
-    fn off_diagonal(isa: Isa, rows: &[&[S]], absent: S) -> Self {
+    fn off_diagonal(isa: Isa, rows: &[&[S]], top: usize, absent: S) -> Self {
         let of_row = |(index, row): (usize, &&[S])| {
-            let before = Self::of(isa, &row[..index], absent);
-            let after = Self::of(isa, &row[index + 1..], absent);
+            let before = Self::of(isa, &row[..top + index], absent);
+            let after = Self::of(isa, &row[top + index + 1..], absent);
             before.with(after)
         };
         rows.par_iter().enumerate().map(of_row).reduce_with(Self::with).expect("there is a row")

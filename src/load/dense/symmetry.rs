@@ -15,10 +15,18 @@ const WORD_BITS: usize = u64::BITS as usize;
 
 /// Whether one side of the diagonal has edges and the other has none.
 pub(super) fn is_one_sided(edges: &Bits) -> bool {
-    let rows = edges.row_slices();
-    let has_lower = rows.iter().enumerate().any(|(index, row)| first_one(row).is_some_and(|column| column < index));
-    let has_upper = rows.iter().enumerate().any(|(index, row)| last_one(row).is_some_and(|column| column > index));
+    let [has_lower, has_upper] = sides_with_edges(edges, 0);
     has_lower != has_upper
+}
+
+/// Whether the rows from `top` on have an edge below the diagonal, and whether above.
+pub(super) fn sides_with_edges(edges: &Bits, top: usize) -> [bool; 2] {
+    let rows = edges.row_slices();
+    let has_lower =
+        rows.iter().enumerate().any(|(index, row)| first_one(row).is_some_and(|column| column < top + index));
+    let has_upper =
+        rows.iter().enumerate().any(|(index, row)| last_one(row).is_some_and(|column| column > top + index));
+    [has_lower, has_upper]
 }
 
 fn first_one(row: &[u64]) -> Option<usize> {

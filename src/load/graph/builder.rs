@@ -3,20 +3,22 @@
 use std::sync::Arc;
 
 use super::account::Account;
+use super::gather::gather;
 use super::loaded::Loaded;
 use super::weighing::{FoundWeights, VertexValues, Weighing, WeightGrid, repeats};
 use crate::data::diagnostic::{assumption, option, text};
 use crate::data::graph::build::{self, Builder};
-use crate::data::graph::{BuildStats, Edges, Names, Segment, WeightedGraph};
+use crate::data::graph::{Away, BuildStats, EdgeStore, Edges, Names, Segment, WeightedGraph};
 use crate::data::matrix::with_integer;
 use crate::data::weight::{Decimal, Extent, Rounding};
 use crate::data::{Dtype, Matrix, Repeats, Result};
 use crate::io::{Content, Direction, Naming, Parsed, Request, check_vertex_room, mirrored};
+use crate::load::bands;
 use crate::load::dense::{self, Dense};
 use crate::runtime::Context;
 
 /// An undirected edge of a matrix stands on both sides of the diagonal.
-const MAX_REPEATS_IN_A_MATRIX: u64 = 2;
+pub(super) const MAX_REPEATS_IN_A_MATRIX: u64 = 2;
 
 pub(super) struct GraphBuilder<'a> {
     pub context: &'a Context<'a>,
@@ -25,18 +27,19 @@ pub(super) struct GraphBuilder<'a> {
 }
 
 /// The weights that count, and their grid.
-struct Weights {
+pub(super) struct Weights {
     weighing: Weighing,
-    grid: WeightGrid,
+    pub grid: WeightGrid,
     of_vertices: Option<VertexValues>,
 }
 
 /// A graph that lacks only its vertices' weights.
-struct Structure {
-    names: Names,
-    directed: bool,
-    edges: Edges,
-    stats: BuildStats,
+pub(super) struct Structure {
+    pub names: Names,
+    pub directed: bool,
+    pub edges: EdgeStore,
+    pub edge_count: u64,
+    pub stats: BuildStats,
 }
 
 /// The vertices of a list of edges.
@@ -91,8 +94,9 @@ impl GraphBuilder<'_> {
             dense::fold(context, &dense.bits, cells.as_ref(), repeats(&self.request))?
         };
 
-        let edges = Edges::Dense { bits, weights: cells };
-        let structure = Structure { names, directed, edges, stats: BuildStats { distorted, ..stats } };
+        let edge_count = bits.count_ones(context.isa()) / if directed { 1 } else { 2 };
+        let edges = Edges::Dense { bits, weights: cells }.into();
+        let structure = Structure { names, directed, edges, edge_count, stats: BuildStats { distorted, ..stats } };
         let kind = if dense.is_weighted() { "matrix" } else { "adjacency matrix" };
         self.finish(structure, weights, Account::of_format(format!("{kind} of {}", matrix.dtype())))
     }
@@ -105,20 +109,18 @@ impl GraphBuilder<'_> {
             segments.extend(mirrored(self.context, &segments, |weight| weight)?);
         }
         let Vertices { names, ids, degrees } = self.vertices(naming, &segments)?;
-        let of_edges = extent_of(&segments);
+        let of_edges = Segment::extent_of(&segments);
         let max_repeats = degrees.iter().max().map_or(1, |&degree| degree.into());
         let weights = self.weights(&names, FoundWeights { of_edges, of_vertices: vertex_weights, max_repeats })?;
 
         let repeats = repeats(&self.request);
-        let keeps_weights = self.request.keeps_edge_values() && of_edges.is_some();
-        let weighs_by_repeats =
-            repeats == Repeats::Sum && self.request.needs.sums.is_some() && weights.weighing.weighs_edges;
+        let stores_weights = self.stores_weights(&weights, of_edges);
         let tests_symmetry = directed && direction.depends_on_the_arcs() && self.request.options.directed.is_none();
-        if weighs_by_repeats && !keeps_weights {
+        if stores_weights && !self.request.keeps_edge_values() {
             segments.iter_mut().for_each(Segment::drop_weights);
         }
         let (scale, dtype) = match of_edges {
-            _ if keeps_weights || weighs_by_repeats => (Some(weights.grid.scale), weights.grid.dtype),
+            _ if stores_weights => (Some(weights.grid.scale), weights.grid.dtype),
             // Only for the test: an arc's way back must weigh the same.
             Some(extent) if tests_symmetry => (Some(extent.scale(1)), Dtype::I64),
             _ => (None, Dtype::I16),
@@ -130,13 +132,26 @@ impl GraphBuilder<'_> {
             csr.halves.up = None;
             directed = false;
         }
-        if !keeps_weights && !weighs_by_repeats {
+        if !stores_weights {
             csr = csr.without_weights();
             stats = BuildStats { repeats: stats.repeats, loops: stats.loops, ..BuildStats::default() };
         }
 
         stats.loops -= placeholders;
-        self.finish(Structure { names, directed, edges: Edges::Sparse(csr), stats }, weights, account)
+        let edge_count = csr.entries() as u64;
+        self.finish(
+            Structure { names, directed, edges: Edges::Sparse(csr).into(), edge_count, stats },
+            weights,
+            account,
+        )
+    }
+
+    /// Whether each edge of a list gets a weight: its own, or the number of its repeats.
+    pub(super) fn stores_weights(&self, weights: &Weights, of_edges: Option<Extent>) -> bool {
+        let request = &self.request;
+        let counts_repeats =
+            repeats(request) == Repeats::Sum && request.needs.sums.is_some() && weights.weighing.weighs_edges;
+        counts_repeats || (request.keeps_edge_values() && of_edges.is_some())
     }
 
     /// Whether to build arcs. Where it takes a comparison of the two ways to tell, arcs are built first.
@@ -180,19 +195,22 @@ impl GraphBuilder<'_> {
         }
     }
 
-    fn weights(&self, names: &Names, found: FoundWeights) -> Result<Weights> {
+    pub(super) fn weights(&self, names: &Names, found: FoundWeights) -> Result<Weights> {
         let (weighing, of_vertices) = Weighing::settle(self.context, self.file, &self.request, names, found)?;
         Ok(Weights { weighing, grid: weighing.grid(self.request.needs.sums, self.file)?, of_vertices })
     }
 
-    fn finish(&self, structure: Structure, weights: Weights, account: Account) -> Result<Loaded> {
-        let Structure { names, directed, edges, mut stats } = structure;
+    fn degrees(&self, graph: &WeightedGraph) -> Result<Vec<i64>> {
+        if let Some(Away::Bands(csr)) = graph.away() {
+            return bands::degrees::degrees(self.context, csr);
+        }
+        gather(self.context, graph)?;
+        Ok(graph.degrees(self.context))
+    }
+
+    pub(super) fn finish(&self, structure: Structure, weights: Weights, account: Account) -> Result<Loaded> {
+        let Structure { names, directed, edges, edge_count, mut stats } = structure;
         let Weights { weighing, grid, of_vertices } = weights;
-        let edge_count = match &edges {
-            Edges::Sparse(csr) => csr.entries() as u64,
-            Edges::Dense { bits, .. } if directed => bits.count_ones(self.context.isa()),
-            Edges::Dense { bits, .. } => bits.count_ones(self.context.isa()) / 2,
-        };
         let mut graph = WeightedGraph {
             names,
             directed,
@@ -208,7 +226,7 @@ impl GraphBuilder<'_> {
         if let Some(values) = of_vertices {
             let values = match values {
                 VertexValues::Given(given) => given,
-                VertexValues::Degrees => graph.degrees(self.context).into_iter().map(Decimal::integer).collect(),
+                VertexValues::Degrees => self.degrees(&graph)?.into_iter().map(Decimal::integer).collect(),
             };
             let in_units = |value: Decimal| {
                 let units = grid.scale.units_of(value, Rounding::Nearest);
@@ -220,12 +238,6 @@ impl GraphBuilder<'_> {
         weighing.check_summed_repeats(self.context, &graph, grid, self.file)?;
         Ok(Loaded { graph: Arc::new(graph), account, stats, needs: self.request.needs, weighing })
     }
-}
-
-/// The extent of the edges' weights, if they have any.
-fn extent_of(segments: &[Segment]) -> Option<Extent> {
-    let extent = segments.iter().map(|segment| segment.extent).fold(Extent::NOTHING, Extent::with);
-    segments.iter().any(Segment::is_weighted).then_some(extent)
 }
 
 /// Whether there are arcs, and all go up or all go down in the order of the rows.

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::builder::GraphBuilder;
+use super::gather::gather;
 use super::loaded::Loaded;
 use super::report::report;
 use crate::data::Result;
@@ -20,6 +21,13 @@ pub(crate) enum GraphSource {
     Input(Input),
     /// Edges that a program gave in memory.
     Edges(Parsed),
+}
+
+/// What reads the edges of a graph, once it is built.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reader {
+    Driver,
+    Tasks,
 }
 
 pub(crate) struct GraphCache {
@@ -53,6 +61,17 @@ impl GraphCache {
 
     /// The form that a question needs: one that is there, one adapted from those, or failing that a new one.
     pub fn get(&self, context: &Context<'_>, needs: Needs) -> Result<Loaded> {
+        let form = self.find_or_build(context, needs, Reader::Driver)?;
+        gather(context, &form.graph)?;
+        Ok(form)
+    }
+
+    /// As [`Self::get`], but on a cluster the edges may stay with the workers.
+    pub fn get_anywhere(&self, context: &Context<'_>, needs: Needs) -> Result<Loaded> {
+        self.find_or_build(context, needs, Reader::Tasks)
+    }
+
+    fn find_or_build(&self, context: &Context<'_>, needs: Needs, reader: Reader) -> Result<Loaded> {
         // No lock is held while building, since a thread that waits for parallel work may take up another question.
         let forms = self.forms().clone();
         if let Some(form) = forms.iter().find(|form| form.needs == needs) {
@@ -61,7 +80,7 @@ impl GraphCache {
 
         let request = Request { options: &self.options, needs };
         let mut adapted = forms.iter().filter_map(|form| form.adapted(context, &request, &self.name()).transpose());
-        let form = adapted.next().unwrap_or_else(|| self.build(context, &self.options, needs))?;
+        let form = adapted.next().unwrap_or_else(|| self.load(context, &self.options, needs, reader))?;
         self.first.get_or_init(|| form.graph.clone());
 
         let mut forms = self.forms();
@@ -77,6 +96,12 @@ impl GraphCache {
 
     /// Builds a form from the source, and does not keep it.
     pub fn build(&self, context: &Context<'_>, options: &ReadOptions, needs: Needs) -> Result<Loaded> {
+        let form = self.load(context, options, needs, Reader::Driver)?;
+        gather(context, &form.graph)?;
+        Ok(form)
+    }
+
+    fn load(&self, context: &Context<'_>, options: &ReadOptions, needs: Needs, reader: Reader) -> Result<Loaded> {
         let are_rates = needs.values == Values::Rates;
         // A rate holds one way only.
         let options = &if are_rates { options.clone().directed(true) } else { options.clone() };
@@ -84,11 +109,21 @@ impl GraphCache {
         let file = &self.name();
         context.reading(|| {
             let log = OmissionLog::new(context);
-            let mut content = self.content(&log, &request)?;
-            if are_rates {
-                content = Content::Edges(rates::as_bits(context, file, content, &request)?);
-            }
-            let mut loaded = GraphBuilder { context, file, request }.build(content)?;
+            let builder = GraphBuilder { context, file, request };
+            let on_workers = match &self.source {
+                GraphSource::Input(input) => builder.on_workers(&log, input, reader == Reader::Driver)?,
+                GraphSource::Edges(_) => None,
+            };
+            let mut loaded = match on_workers {
+                Some(loaded) => loaded,
+                None if are_rates => builder.build(Content::Edges(rates::as_bits(
+                    context,
+                    file,
+                    self.content(&log, &request)?,
+                    &request,
+                )?))?,
+                None => builder.build(self.content(&log, &request)?)?,
+            };
             loaded.account.skipped = log.into_list();
             report(context, file, &request, &loaded)?;
             Ok(loaded)
@@ -98,7 +133,7 @@ impl GraphCache {
     fn content(&self, env: &dyn Environment, request: &Request<'_>) -> Result<Content> {
         match &self.source {
             GraphSource::Edges(parsed) => copy_of(env.memory(), parsed).map(Content::Edges),
-            GraphSource::Input(input) => match input.open(env.memory())? {
+            GraphSource::Input(input) => match input.open(env.resources())? {
                 Opened::Array(matrix) => graph_of_array(env, &input.name(), matrix, request),
                 Opened::Files(parts) => parse_graph(env, parts, request),
             },

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::account::Account;
 use super::weighing::{Weighing, WeightGrid, sums_vertices};
 use crate::data::graph::{BuildStats, Edges, OrientedCsr, WeightedGraph};
-use crate::data::matrix::{Number, with_integer};
-use crate::data::{Dtype, Matrix, Resources, Result};
+use crate::data::{Matrix, Resources, Result};
 use crate::io::{Needs, Request};
 
 /// A graph, and how its input was understood.
@@ -35,7 +34,8 @@ impl Loaded {
         }
 
         let grid = self.weighing.grid(needs.sums, file)?;
-        if grid.scale != self.graph.scale {
+        let can_be_retyped = grid.dtype == self.graph.dtype || self.graph.away().is_none();
+        if grid.scale != self.graph.scale || !can_be_retyped {
             return Ok(None);
         }
         self.weighing.check_summed_repeats(resources, &self.graph, grid, file)?;
@@ -59,9 +59,10 @@ impl Loaded {
         if dtype == graph.dtype {
             return Ok(graph.clone());
         }
-        let retype =
-            |weights: &Option<Matrix>| weights.as_ref().map(|weights| retyped(resources, weights, dtype)).transpose();
-        let edges = match &graph.edges {
+        let retype = |weights: &Option<Matrix>| {
+            weights.as_ref().map(|weights| weights.retyped(resources.memory(), dtype)).transpose()
+        };
+        let edges = match graph.edges() {
             Edges::Dense { bits, weights } => Edges::Dense { bits: bits.clone(), weights: retype(weights)? },
             Edges::Sparse(oriented) => {
                 let halves = oriented.halves.try_map(|csr| {
@@ -75,13 +76,6 @@ impl Loaded {
         let names = graph.names.clone();
         let vertex_weights = graph.vertex_weights.clone();
         let negative_loops = graph.negative_loops.clone();
-        Ok(Arc::new(WeightedGraph { names, edges, dtype, vertex_weights, negative_loops, ..**graph }))
+        Ok(Arc::new(WeightedGraph { names, edges: edges.into(), dtype, vertex_weights, negative_loops, ..**graph }))
     }
-}
-
-/// Weights in another integer type that holds them. The largest value, which means no edge, stays the largest.
-fn retyped(resources: &Resources, weights: &Matrix, dtype: Dtype) -> Result<Matrix> {
-    with_integer!(weights.dtype(), S => with_integer!(dtype, T => {
-        weights.map(resources.memory(), |weight: S| if weight == S::TOP { T::TOP } else { T::from_i64(weight.to_i64()) })
-    }))
 }

@@ -9,8 +9,9 @@ use trigon_kernels::{Grid, dominance};
 use super::comparison::{Comparison, slabs};
 use crate::data::matrix::{Number, with_number};
 use crate::data::{Dtype, Matrix, Resources, Result};
+use crate::load::save::TileValues;
 use crate::product::tiling::{Factors, Shape, Tiling};
-use crate::product::{ResultTile, Sink, costs};
+use crate::product::{Sink, costs};
 use crate::runtime::{Context, Task, Work};
 
 pub(super) fn cost(tile: Shape, dtype: Dtype) -> f64 {
@@ -31,7 +32,7 @@ pub(super) fn multiply(
         (place, work)
     });
     context.expect(tiling.len());
-    context.run(tasks, |place, counts| sink(ResultTile::new(place, counts)))
+    sink.run(context, tasks)
 }
 
 /// Counts one tile.
@@ -46,9 +47,9 @@ pub(crate) struct CompareTile {
 impl Task for CompareTile {
     const NAME: &'static str = "dominance-direct";
     type Input = Factors;
-    type Output = Matrix;
+    type Output = TileValues;
 
-    fn run(&self, resources: &Resources, factors: Factors) -> Result<Matrix> {
+    fn run(&self, resources: &Resources, factors: Factors) -> Result<TileValues> {
         let isa = resources.isa();
         let mut counts = Grid::<i32>::zeroed(factors.a.rows(), factors.b.columns());
         for slab in slabs(&factors, self.slab) {

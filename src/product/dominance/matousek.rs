@@ -55,7 +55,7 @@ pub(super) fn multiply(
             counts = (&earlier.view::<i32>() + &counts.view::<i32>()).into();
         }
         if share.is_last {
-            return sink(ResultTile::new(share.place, counts));
+            return sink.put(ResultTile::new(share.place, counts));
         }
         so_far = Some(counts);
         Ok(())

@@ -9,8 +9,9 @@ use trigon_kernels::{Grid, prefix_masks};
 
 use super::comparison::{Comparison, slabs};
 use crate::data::{Matrix, Resources, Result};
+use crate::load::save::TileValues;
+use crate::product::Sink;
 use crate::product::tiling::{Factors, Tiling};
-use crate::product::{ResultTile, Sink};
 use crate::runtime::{Context, Task, Work};
 
 pub(super) fn multiply(
@@ -26,7 +27,7 @@ pub(super) fn multiply(
         (place, work)
     });
     context.expect(tiling.len());
-    context.run(tasks, |place, counts| sink(ResultTile::new(place, counts)))
+    sink.run(context, tasks)
 }
 
 /// Counts one tile.
@@ -40,9 +41,9 @@ pub(crate) struct MaskTile {
 impl Task for MaskTile {
     const NAME: &'static str = "dominance-prefix-masks";
     type Input = Factors;
-    type Output = Matrix;
+    type Output = TileValues;
 
-    fn run(&self, resources: &Resources, factors: Factors) -> Result<Matrix> {
+    fn run(&self, resources: &Resources, factors: Factors) -> Result<TileValues> {
         let mut counts = Grid::<i32>::zeroed(factors.a.rows(), factors.b.columns());
         for slab in slabs(&factors, self.slab) {
             prefix_masks::product(resources.isa(), &self.comparison.rank(&slab), counts.view_mut());

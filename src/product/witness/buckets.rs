@@ -34,7 +34,7 @@ pub(super) fn multiply(
     });
     context.run(tasks, |place, Witnessed { witnesses, buckets_multiplied }| {
         context.count("buckets", buckets_multiplied);
-        sink(ResultTile::new(place, witnesses))
+        sink.put(ResultTile::new(place, witnesses))
     })
 }
 

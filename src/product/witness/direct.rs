@@ -8,9 +8,10 @@ use trigon_kernels::bits;
 
 use super::table::{Extreme, WitnessTable};
 use crate::data::matrix::Bits;
-use crate::data::{Matrix, Resources, Result};
+use crate::data::{Resources, Result};
+use crate::load::save::TileValues;
+use crate::product::Sink;
 use crate::product::tiling::{BitFactors, Tiling};
-use crate::product::{ResultTile, Sink};
 use crate::runtime::{Context, Task, Work};
 
 pub(super) fn multiply(
@@ -24,7 +25,7 @@ pub(super) fn multiply(
         let work = Work::new(WitnessTile { extreme }, place.bit_factors(a, b), tiling.memory);
         (place, work)
     });
-    context.run(tasks, |place, witnesses| sink(ResultTile::new(place, witnesses)))
+    sink.run(context, tasks)
 }
 
 /// Finds the witnesses of one tile.
@@ -36,9 +37,9 @@ pub(crate) struct WitnessTile {
 impl Task for WitnessTile {
     const NAME: &'static str = "witness-direct";
     type Input = BitFactors;
-    type Output = Matrix;
+    type Output = TileValues;
 
-    fn run(&self, resources: &Resources, BitFactors { a, b }: BitFactors) -> Result<Matrix> {
+    fn run(&self, resources: &Resources, BitFactors { a, b }: BitFactors) -> Result<TileValues> {
         let descends = self.extreme == Extreme::Greatest;
         let rows_of_b = b.row_slices();
         let mut table = WitnessTable::new(a.rows(), b.columns());
@@ -60,7 +61,7 @@ impl Task for WitnessTile {
                 },
             );
         });
-        Ok(table.finish())
+        Ok(table.finish().into())
     }
 }
 

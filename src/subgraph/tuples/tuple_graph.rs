@@ -167,7 +167,7 @@ impl<'a> TupleGraph<'a> {
             names: Names::from_zero(count),
             directed: true,
             edge_count: bits.count_ones(self.context.isa()),
-            edges: Edges::Dense { bits, weights: None },
+            edges: Edges::Dense { bits, weights: None }.into(),
             scale: Scale::WHOLE,
             dtype: Dtype::I64,
             vertex_weights: Some(self.tuple_weights(vertex_weight)),

@@ -31,8 +31,10 @@ impl Value for BandPair {}
 pub(crate) struct CsrBands {
     pub pair: BandPair,
     pub rows: SideRows,
+    /// The rank of the first of the rows of u. A band on a worker goes whole, so it may start before `pair.us`.
+    pub first_row: usize,
 }
-payload!(CsrBands { pair, rows });
+payload!(CsrBands { pair, rows, first_row });
 
 impl CsrBands {
     /// About how many bytes of heap a scan of them needs.
@@ -49,8 +51,8 @@ impl CsrBands {
         let first_u = self.pair.us.start;
         let first_v = self.pair.vs.start;
         BandScan {
-            uv: self.rows.uv.view_from(first_u),
-            uw: self.rows.uw.view_from(first_u),
+            uv: self.rows.uv.view_from(self.first_row).band(self.pair.us.clone()),
+            uw: self.rows.uw.view_from(self.first_row).band(self.pair.us.clone()),
             vw: self.rows.vw.view_from(first_v),
             first_u,
             first_v,

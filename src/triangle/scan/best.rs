@@ -3,35 +3,32 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::bands::{BandPair, BandScan, CsrBands, Marks, ScannedTriangle, with_scan};
+use super::costs::{Costed, EMPTY_ROW, Use, with_costs};
 use super::partition::{NOTHING_PER_EDGE, Partition};
-use crate::data::graph::{Csr, Halves, OrientedCsr};
-use crate::data::matrix::{Integer, Number, with_integer};
+use crate::data::graph::{BandedCsr, Halves};
+use crate::data::matrix::Integer;
 use crate::data::{Interval, Matrix, Resources, Result};
 use crate::runtime::{Context, SharedTopK, Step, Task, TopK, TopKHandle, TopKSpec, Work, payload};
 use crate::triangle::key::{Cycle, TriangleKey};
+use crate::triangle::objective::Objective;
 use crate::triangle::selection::Selection;
-
-/// The least cost in a row that has no entries.
-const EMPTY_ROW: i64 = i64::MAX;
-/// Rows are short, so a thread takes at least this many.
-const MIN_ROWS_PER_THREAD: usize = 1024;
 
 /// A graph made ready for searches.
 pub(crate) struct BestScan {
     partition: Partition,
-    /// I64: the least cost in each row.
-    min_costs: Halves<Matrix>,
+    /// I64, for each band: the least cost in each row.
+    min_costs: Vec<Halves<Matrix>>,
+    /// The costs of evenly spaced edges.
+    pub sample: Vec<i64>,
 }
 
 impl BestScan {
-    /// The weights of `csr` are costs.
-    pub fn new(context: &Context<'_>, csr: OrientedCsr) -> Result<Self> {
-        let min_costs = csr.halves.try_map(|half| Ok(min_cost_per_row(half)))?;
-        Ok(Self { partition: Partition::new(context, csr, NOTHING_PER_EDGE), min_costs })
+    pub fn new(context: &Context<'_>, objective: Objective<'_>) -> Result<Self> {
+        let Costed { csr, min_costs, sample } = with_costs(context, objective, Use::Search)?;
+        Ok(Self { partition: Partition::new(context, csr, NOTHING_PER_EDGE), min_costs, sample })
     }
 
     /// Leaves out the triangles among the `core_size` vertices of highest degree.
@@ -39,7 +36,7 @@ impl BestScan {
         Self { partition: self.partition.outside_core(core_size), ..self }
     }
 
-    pub fn csr(&self) -> &OrientedCsr {
+    pub fn csr(&self) -> &BandedCsr {
         &self.partition.csr
     }
 
@@ -83,28 +80,17 @@ impl BestScan {
     }
 
     fn bounded_bands(&self, pair: &BandPair) -> BoundedBands {
-        let (path_half, closing_half) = self.min_costs.sides(pair.orientation);
+        let min_costs = |half, ranks: &Range<usize>| {
+            let band = self.csr().band_of(ranks.start);
+            let first = self.csr().bands[band].ranks.start;
+            self.min_costs[band].get(half).part(ranks.start - first..ranks.end - first)
+        };
         BoundedBands {
             bands: self.partition.bands(pair),
-            min_uw_costs: closing_half.part(pair.us.clone()),
-            min_vw_costs: path_half.part(pair.vs.clone()),
+            min_uw_costs: min_costs(pair.orientation.opposite(), &pair.us),
+            min_vw_costs: min_costs(pair.orientation, &pair.vs),
         }
     }
-}
-
-fn min_cost_per_row(half: &Csr) -> Matrix {
-    let costs = half.weights.as_ref().expect("the rows have costs");
-    with_integer!(costs.dtype(), C => {
-        let costs = costs.slice::<C>();
-        map_rows(half, |entries| costs[entries].iter().min().map_or(EMPTY_ROW, |cost| cost.to_i64()))
-    })
-}
-
-/// A list with a value for each row, from the positions of the row's entries.
-pub(super) fn map_rows(half: &Csr, value: impl Fn(Range<usize>) -> i64 + Sync) -> Matrix {
-    let half = half.view();
-    let rows = half.rows().into_par_iter().with_min_len(MIN_ROWS_PER_THREAD);
-    Matrix::list(rows.map(|row| value(half.span(row))).collect::<Vec<_>>())
 }
 
 /// Finds the selected triangles between two bands.
@@ -235,7 +221,6 @@ impl<'a, C: Integer> BoundedScan<'a, C> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::triangle::objective::Objective;
     use crate::triangle::test_graphs::{engine, undirected};
 
     #[test]
@@ -244,8 +229,7 @@ mod tests {
         let best_three = |chunk: Option<usize>| {
             let context = Context::new(&engine, chunk, 0);
             let graph = undirected(&context, 9, |_, _| Some(5));
-            let csr = Objective { graph: &graph, lightest: false }.oriented_csr(&context).unwrap();
-            let scan = BestScan::new(&context, csr).unwrap();
+            let scan = BestScan::new(&context, Objective { graph: &graph, lightest: false }).unwrap();
             scan.cycles(&scan.search(&context, Selection::cheapest(3, Interval::ALL)).unwrap())
         };
 

@@ -21,11 +21,12 @@ const BYTES_PER_EDGE: usize = size_of::<i64>() + size_of::<u32>();
 
 /// Each edge that is in a triangle, with the third vertex of its cheapest. `scan` must have costs.
 pub(crate) fn search(scan: &RangeScan<'_>) -> Result<EdgeTable> {
+    let csr = scan.whole();
     let mut costs = EdgeValues::filled(scan, NO_COST)?;
     let mut vias = EdgeValues::filled(scan, NO_VIA)?;
 
     scan.partition(BYTES_PER_EDGE).run(scan.context, BestPerEdge { costs: scan.costs }, |pair, found| {
-        let bands = BandEntries::of_sides(&scan.csr, &pair);
+        let bands = BandEntries::of_sides(&csr, &pair);
         bands.zip(found.costs.zip(found.vias)).for_each(|(band, (found_costs, found_vias))| {
             let kept = costs.of_band(&band).iter_mut().zip(vias.of_band(&band));
             let found = found_costs.slice::<i64>().iter().zip(found_vias.slice::<u32>());

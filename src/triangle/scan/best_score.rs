@@ -7,7 +7,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::bands::{BandPair, CsrBands, Marks};
-use super::best::map_rows;
+use super::costs::map_rows;
 use super::partition::{NOTHING_PER_EDGE, Partition};
 use crate::data::{Matrix, Resources, Result};
 use crate::runtime::{Context, SharedTopK, Step, Task, TopK, TopKSpec, Work, payload};
@@ -19,11 +19,12 @@ type ScoreKey = TriangleKey<ScoreCost>;
 
 /// The best `k`, best first.
 pub(crate) fn search(context: &Context<'_>, objective: Objective<'_>, score: Score, k: usize) -> Result<Vec<Cycle>> {
-    let partition = Partition::new(context, objective.graph.oriented_csr(context)?, NOTHING_PER_EDGE);
-    let order = partition.csr.order();
+    let csr = objective.graph.oriented_csr(context)?;
+    let partition = Partition::new(context, csr.clone().into(), NOTHING_PER_EDGE);
+    let order = csr.order();
     let sign = objective.sign();
     let weights: Vec<i64> = order.iter().map(|&vertex| objective.vertex_weight(vertex)).collect();
-    let best_weights = partition.csr.halves.try_map(|half| {
+    let best_weights = csr.halves.try_map(|half| {
         let targets = half.view().targets;
         Ok(map_rows(half, |entries| {
             let min_cost = targets[entries].iter().map(|&rank| sign * weights[rank as usize]).min();

@@ -17,10 +17,11 @@ use crate::triangle::sides::SideMatrices;
 /// Every edge with its number of triangles. `in_core` has the counts of those that the scan leaves out, for edges that
 /// are given by the ranks of their ends.
 pub(crate) fn count(scan: &RangeScan<'_>, in_core: &[EdgeRow]) -> Result<EdgeTable> {
+    let csr = scan.whole();
     let mut counts = EdgeValues::filled(scan, 0u32)?;
 
     scan.partition(size_of::<u32>()).run(scan.context, CountPerEdge { costs: scan.costs }, |pair, found| {
-        BandEntries::of_sides(&scan.csr, &pair).zip(found).for_each(|(band, found)| {
+        BandEntries::of_sides(&csr, &pair).zip(found).for_each(|(band, found)| {
             for (count, more) in counts.of_band(&band).iter_mut().zip(found.slice::<u32>()) {
                 *count += more;
             }
@@ -28,7 +29,7 @@ pub(crate) fn count(scan: &RangeScan<'_>, in_core: &[EdgeRow]) -> Result<EdgeTab
     })?;
 
     for row in in_core {
-        let (half, entry) = scan.csr.find(row.ends).expect("the core's edges are the graph's");
+        let (half, entry) = csr.find(row.ends).expect("the core's edges are the graph's");
         counts.of_half(half)[entry] += row.value;
     }
     counts.into_table(scan, Some)

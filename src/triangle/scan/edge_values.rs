@@ -32,7 +32,7 @@ pub(super) struct EdgeValues<T: Element>(Halves<Held<T>>);
 
 impl<T: Element> EdgeValues<T> {
     pub fn filled(scan: &RangeScan<'_>, initial: T) -> Result<Self> {
-        let halves = scan.csr.halves.try_map(|half| {
+        let halves = scan.whole().halves.try_map(|half| {
             let mut values = scan.context.memory().allocate(half.entries())?;
             values.fill(initial);
             Ok(values)
@@ -51,7 +51,7 @@ impl<T: Element> EdgeValues<T> {
     /// The table of the edges to which `value_of` gives a value.
     pub fn into_table(mut self, scan: &RangeScan<'_>, value_of: impl Fn(T) -> Option<u32>) -> Result<EdgeTable> {
         let mut table = EdgeTable::new(scan.context, scan.graph)?;
-        scan.csr.for_each_entry(|ends, half, entry| {
+        scan.whole().for_each_entry(|ends, half, entry| {
             if let Some(value) = value_of(self.of_half(half)[entry]) {
                 table.push(EdgeRow { ends, value });
             }

@@ -15,12 +15,15 @@ pub(super) mod best_score;
 pub(super) mod count;
 pub(super) mod count_per_edge;
 pub(super) mod count_per_row;
+pub(super) mod count_per_vertex;
 pub(super) mod histogram;
 pub(super) mod list;
+pub(super) mod list_file;
 pub(super) mod sample;
 
 // What they share.
 pub(super) mod bands;
+pub(super) mod costs;
 mod edge_values;
 mod partition;
 pub(super) mod range_scan;

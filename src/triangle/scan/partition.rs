@@ -1,14 +1,14 @@
 //! Cuts the scan of a sparse graph into tasks.
 //!
-//! The ranks are cut into chunks, and a task takes the band of one chunk of u and the band of one chunk of v. Bands are
-//! slices of the graph's arrays, so they cost no copy. All triangles on a side uv are in one task, so their order does
-//! not depend on the cut.
+//! The ranks are cut into chunks, and a task takes the band of one chunk of u and the band of one chunk of v. If workers
+//! built the graph, its bands are the chunks. If it is here, bands are slices of its arrays, and cost no copy. All
+//! triangles on a side uv are in one task, so their order does not depend on the cut.
 
 use std::ops::Range;
 
 use super::bands::{BandPair, CsrBands};
 use crate::data::Result;
-use crate::data::graph::OrientedCsr;
+use crate::data::graph::{BandedCsr, OrientedCsr};
 use crate::data::parallel::{spans, spans_by_weight};
 use crate::runtime::{Context, Plan, Task, Work};
 use crate::triangle::sides::Sides;
@@ -26,7 +26,7 @@ pub(super) const NOTHING_PER_EDGE: usize = 0;
 
 #[derive(Clone)]
 pub(super) struct Partition {
-    pub csr: OrientedCsr,
+    pub csr: BandedCsr,
     pub u_chunks: Vec<Range<usize>>,
     /// Absent if each task takes every v, which is free where tasks share their memory.
     v_chunks: Option<Vec<Range<usize>>>,
@@ -34,21 +34,23 @@ pub(super) struct Partition {
 
 impl Partition {
     /// `bytes_per_edge` is what a task allocates for each entry of its bands.
-    pub fn new(context: &Context<'_>, csr: OrientedCsr, bytes_per_edge: usize) -> Self {
+    pub fn new(context: &Context<'_>, banded: BandedCsr, bytes_per_edge: usize) -> Self {
+        let square = |chunks: Vec<_>| Self { csr: banded.clone(), v_chunks: Some(chunks.clone()), u_chunks: chunks };
+        let Some(csr) = banded.whole() else {
+            return square(banded.bands.iter().map(|band| band.ranks.clone()).collect());
+        };
         let plan = context.plan();
         // A task has three bands, whose values may take half of its memory.
         let min_chunks = (3 * csr.entries() * bytes_per_edge).div_ceil(plan.task_memory / 2);
-
-        let chunks: Vec<_> = if let Some(size) = context.chunk {
-            spans(0..csr.order().len(), size).collect()
+        if let Some(size) = context.chunk {
+            square(spans(0..csr.order().len(), size).collect())
         } else if plan.workers > 1 {
-            chunks_by_work(&csr, chunk_count_for_cluster(&csr, plan).max(min_chunks))
+            square(chunks_by_work(&csr, chunk_count_for_cluster(&csr, plan).max(min_chunks)))
         } else if bytes_per_edge != NOTHING_PER_EDGE {
-            chunks_by_edges(&csr, (csr.entries() / min_chunks.max(1)) as u64 + 1)
+            square(chunks_by_edges(&csr, (csr.entries() / min_chunks.max(1)) as u64 + 1))
         } else {
-            return Self { u_chunks: chunks_by_edges(&csr, LOCAL_BAND_EDGES), v_chunks: None, csr };
-        };
-        Self { csr, v_chunks: Some(chunks.clone()), u_chunks: chunks }
+            Self { u_chunks: chunks_by_edges(&csr, LOCAL_BAND_EDGES), v_chunks: None, csr: banded }
+        }
     }
 
     /// Leaves out the triangles whose three corners are all among the first `core_size` ranks.
@@ -69,7 +71,7 @@ impl Partition {
     pub fn pairs_of(&self, us: &Range<usize>) -> Vec<BandPair> {
         let mut pairs = Vec::new();
         for vs in self.v_chunks_for(us) {
-            for &orientation in self.csr.halves.turns() {
+            for &orientation in self.csr.turns() {
                 pairs.push(BandPair { us: us.clone(), vs: vs.clone(), orientation });
             }
         }
@@ -84,10 +86,10 @@ impl Partition {
         let earlier = chunks.iter().take_while(|vs| vs.start < us.end).cloned();
 
         // Small chunks of a sparse graph are mostly not joined at all. The first always runs, so that a job has a task.
-        if chunks.len() <= MAX_UNCHECKED_CHUNKS || us.start == 0 {
-            return earlier.collect();
-        }
-        let neighbours = self.sorted_neighbours(us);
+        let checks_pairs = chunks.len() > MAX_UNCHECKED_CHUNKS && us.start > 0;
+        let Some(csr) = self.csr.whole().filter(|_| checks_pairs) else { return earlier.collect() };
+
+        let neighbours = sorted_neighbours(&csr, us);
         let is_joined = |vs: &Range<usize>| {
             let first_in_reach = neighbours.partition_point(|&v| (v as usize) < vs.start);
             neighbours.get(first_in_reach).is_some_and(|&v| (v as usize) < vs.end)
@@ -95,23 +97,16 @@ impl Partition {
         earlier.filter(is_joined).collect()
     }
 
-    fn sorted_neighbours(&self, us: &Range<usize>) -> Vec<u32> {
-        let mut neighbours = Vec::new();
-        for (_, half) in self.csr.halves.iter() {
-            neighbours.extend_from_slice(&half.view().targets[half.span(us.clone())]);
-        }
-        neighbours.sort_unstable();
-        neighbours
-    }
-
     pub fn bands(&self, pair: &BandPair) -> CsrBands {
-        let (path_half, closing_half) = self.csr.halves.sides(pair.orientation);
-        let rows = Sides {
-            uv: path_half.band(pair.us.clone()),
-            uw: closing_half.band(pair.us.clone()),
-            vw: path_half.band(pair.vs.clone()),
-        };
-        CsrBands { pair: pair.clone(), rows }
+        let [u_band, v_band] = [&pair.us, &pair.vs].map(|ranks| &self.csr.bands[self.csr.band_of(ranks.start)]);
+        let (uv, uw) = u_band.halves.sides(pair.orientation);
+        let vw = v_band.halves.get(pair.orientation);
+        if self.csr.whole().is_none() {
+            let rows = Sides { uv, uw, vw }.map(Clone::clone);
+            return CsrBands { pair: pair.clone(), rows, first_row: u_band.ranks.start };
+        }
+        let rows = Sides { uv: uv.band(pair.us.clone()), uw: uw.band(pair.us.clone()), vw: vw.band(pair.vs.clone()) };
+        CsrBands { pair: pair.clone(), rows, first_row: pair.us.start }
     }
 
     /// Runs one task on every pair of bands, and merges the outputs in order of u.
@@ -132,6 +127,15 @@ impl Partition {
             Ok(())
         })
     }
+}
+
+fn sorted_neighbours(csr: &OrientedCsr, us: &Range<usize>) -> Vec<u32> {
+    let mut neighbours = Vec::new();
+    for (_, half) in csr.halves.iter() {
+        neighbours.extend_from_slice(&half.view().targets[half.span(us.clone())]);
+    }
+    neighbours.sort_unstable();
+    neighbours
 }
 
 /// Enough chunks for every worker to have a few tasks, and for a worker to keep several bands in its cache.
@@ -189,7 +193,7 @@ mod tests {
         let engine = engine();
         let context = Context::new(&engine, Some(2), 0);
         let path = undirected(&context, 200, |u, v| (u == v + 1).then_some(1));
-        let partition = Partition::new(&context, path.oriented_csr(&context).unwrap(), NOTHING_PER_EDGE);
+        let partition = Partition::new(&context, path.banded_csr(&context).unwrap(), NOTHING_PER_EDGE);
 
         let sides_in = |pair: BandPair| -> usize {
             let bands = partition.bands(&pair);

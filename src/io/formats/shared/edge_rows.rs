@@ -1,6 +1,7 @@
 //! Reads a table's rows as edges, in parallel, once it is known what each column holds.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use trigon_kernels::Isa;
 
@@ -16,7 +17,7 @@ use crate::io::checks::rate_not_positive;
 use crate::io::environment::Environment;
 use crate::io::meaning::{EdgeLayout, EdgeValue, EndColumns, Field, aside, dictionary, split_symbol};
 use crate::io::request::{Request, Values};
-use crate::io::table::{Cell, Reason, Row, Rows, Table, TextRows, unguarded};
+use crate::io::table::{Cell, Pieces, Reason, Row, Rows, Table, TextRows, unguarded};
 
 /// What goes before the names in a bipartite graph's two columns.
 const SIDE_PREFIXES: [&[u8]; 2] = [b"L", b"R"];
@@ -72,13 +73,18 @@ enum Outcome {
 impl<'a> EdgeRows<'a> {
     /// Reads the rows from the position `start` on.
     pub fn read(&self, env: &dyn Environment, start: usize) -> Result<EdgesRead> {
-        let wanted = self.layout.used_columns();
-        let pieces = self
-            .table
-            .in_pieces(env, start, Some(&wanted), |edges: &mut EdgeBuffer, rows| self.read_piece(env, rows, edges))?;
+        let (edges, Pieces { skipped, .. }) = self.read_range(env, start..self.table.source.bytes().len())?;
+        skipped.report(env, &self.table.source);
+        Ok(edges)
+    }
+
+    /// As [`Table::read_range`].
+    pub fn read_range(&self, env: &dyn Environment, range: Range<usize>) -> Result<(EdgesRead, Pieces<EdgesRead>)> {
+        let read = |edges: &mut EdgeBuffer, rows: &mut Rows<'a>| self.read_piece(env, rows, edges);
+        let mut pieces = self.table.read_range(env, range, Some(&self.layout.used_columns()), read)?;
         let mut all = EdgesRead::default();
-        pieces.into_iter().for_each(|piece| all.append(piece));
-        Ok(all)
+        pieces.results.drain(..).for_each(|piece| all.append(piece));
+        Ok((all, pieces))
     }
 
     fn read_piece(&self, env: &dyn Environment, rows: &mut Rows<'a>, edges: &mut EdgeBuffer) -> Result<EdgesRead> {

@@ -10,15 +10,17 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use foldhash::HashMap;
 use foldhash::fast::RandomState;
 use rayon::prelude::*;
+use trigon_kernels::{Buffer, prefetch};
 
 use super::name_map::{NameMap, ShortName, Spelling, shortened};
 use crate::data::Result;
+use crate::data::diagnostic::Diagnostic;
 use crate::data::graph::names::plain_number;
 use crate::data::graph::{Names, Segment};
 use crate::io::environment::Environment;
 use crate::io::meaning::unify_whole_numbers;
 use crate::io::parsed::Naming;
-use crate::io::storage::{Allowance, decode};
+use crate::io::storage::{Allowance, Source, decode};
 use crate::io::table::Table;
 
 /// Far more than threads, so that two seldom want the same lock.
@@ -31,6 +33,9 @@ const MAX_SMALL_IDS: usize = 1 << 30;
 
 /// What a name takes beside its letters, in the map and then in the list.
 const BYTES_PER_NAME: usize = 64;
+
+/// A table of all ids does not fit the cache, so its entries are prefetched this many ends ahead.
+const PREFETCH_ENDS: usize = 32;
 
 pub(crate) struct Interner {
     /// Numbers below this are their own ids.
@@ -134,22 +139,32 @@ impl Interner {
             parts.iter().for_each(|part| part.source.warn_unless_utf8(env));
         }
 
-        let (mut names, ranks) = by_first_appearance(segments, small_limit, spellings);
-        let unified = unify_whole_numbers(&mut names);
-        let may_repeat = has_two_encodings || unified.is_some();
-        if let Some((warning, part)) = unified.zip(parts.first()) {
+        let (names, ranks) = by_first_appearance(segments, small_limit, spellings);
+        let RowOrder { names, positions, warning } = RowOrder::of(names, has_two_encodings);
+        if let Some((warning, part)) = warning.zip(parts.first()) {
             env.warn(warning.in_file(&part.source.name));
         }
-        let indices = if may_repeat { merge_repeats(&mut names) } else { (0..names.len() as u32).collect() };
 
-        let (names, positions) = Names::in_row_order(names);
-        let positions: Vec<u32> = indices.into_iter().map(|index| positions[index as usize]).collect();
         segments.par_iter_mut().for_each(|segment| {
             for id in segment.ends.as_flattened_mut() {
                 *id = positions[ranks[*id as usize] as usize - 1];
             }
         });
         Naming::Given(names)
+    }
+
+    /// Renumbers the ids in order of first appearance, and says what they then stand for.
+    pub fn into_dictionary(self, env: &dyn Environment, source: &Source, segments: &mut [Segment]) -> Dictionary {
+        let small_limit = self.small_limit;
+        let spellings = self.into_spellings();
+        if spellings.iter().any(|name| str::from_utf8(name.bytes()).is_err()) {
+            source.warn_unless_utf8(env);
+        }
+
+        let (ids, counts) = renumber(segments);
+        let text_of = |id: u32| Some(decode(spellings[id.checked_sub(small_limit)? as usize].bytes()).into());
+        let numbers = ids.iter().map(|&id| (id < small_limit).then_some(id)).collect();
+        Dictionary { numbers, texts: ids.into_iter().filter_map(text_of).collect(), counts }
     }
 
     /// The names that are not small numbers, in the order of their ids.
@@ -162,6 +177,70 @@ impl Interner {
             }
         }
         spellings
+    }
+}
+
+/// The names in one piece of an edge list, in order of first appearance.
+#[derive(Default)]
+pub(crate) struct Dictionary {
+    /// Absent for a name that is no small number.
+    pub numbers: Vec<Option<u32>>,
+    /// Those other names.
+    pub texts: Vec<Box<str>>,
+    /// How often each name is the end of an edge.
+    pub counts: Vec<u32>,
+}
+
+impl Dictionary {
+    /// It takes time in proportion to `position`.
+    pub fn name(&self, position: usize) -> String {
+        let texts_before = || self.numbers[..position].iter().filter(|number| number.is_none()).count();
+        self.numbers[position].map_or_else(|| self.texts[texts_before()].to_string(), |number| number.to_string())
+    }
+}
+
+/// Numbers the ids from 0 in order of first appearance. Returns the old id and the count of each.
+fn renumber(segments: &mut [Segment]) -> (Vec<u32>, Vec<u32>) {
+    // A new number and a count side by side, so that an end costs one cache miss.
+    let mut table = Buffer::<[u32; 2]>::zeroed(id_limit(segments));
+    let table = &mut *table;
+    let mut ids = Vec::new();
+    for segment in segments {
+        let ends = segment.ends.as_flattened_mut();
+        for index in 0..ends.len() {
+            if let Some(&upcoming) = ends.get(index + PREFETCH_ENDS) {
+                prefetch(&table[upcoming as usize]);
+            }
+            let [number, count] = &mut table[ends[index] as usize];
+            if *count == 0 {
+                *number = ids.len() as u32;
+                ids.push(ends[index]);
+            }
+            *count = count.saturating_add(1);
+            ends[index] = *number;
+        }
+    }
+    let counts = ids.iter().map(|&id| table[id as usize][1]).collect();
+    (ids, counts)
+}
+
+/// A graph's names, in the order of its rows.
+pub(crate) struct RowOrder {
+    pub names: Names,
+    /// The vertex of each name as it was given.
+    pub positions: Vec<u32>,
+    /// Present if some spellings were read as one.
+    pub warning: Option<Diagnostic>,
+}
+
+impl RowOrder {
+    /// Takes names in order of first appearance, which are distinct unless they `may_repeat`.
+    pub fn of(mut names: Vec<Box<str>>, may_repeat: bool) -> Self {
+        let warning = unify_whole_numbers(&mut names);
+        let may_repeat = may_repeat || warning.is_some();
+        let indices = if may_repeat { merge_repeats(&mut names) } else { (0..names.len() as u32).collect() };
+        let (names, positions) = Names::in_row_order(names);
+        Self { names, positions: indices.into_iter().map(|index| positions[index as usize]).collect(), warning }
     }
 }
 

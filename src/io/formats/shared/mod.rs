@@ -5,6 +5,7 @@ pub(super) mod catch_panic;
 pub(super) mod cures;
 mod edge_batches;
 pub(super) mod edge_rows;
+pub(super) mod file_bytes;
 pub(super) mod interner;
 pub(super) mod lines;
 mod name_map;

@@ -1,0 +1,197 @@
+//! What a job has opened by URL: the version of each input, and the outputs that it has yet to commit.
+//!
+//! A coordinator keeps it in a file. A job that it resumes then goes on with the same outputs, and notices an input
+//! that changed meanwhile. Whatever is not committed when the ledger is dropped is discarded.
+
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use super::access::Store;
+use super::file_system;
+use super::staged::Staged;
+use super::stored_file::{StoredFile, changed};
+use super::url::Url;
+use crate::data::disk::PendingFile;
+use crate::data::{Error, Result};
+
+/// The version of the file's layout.
+const FORMAT: u32 = 1;
+
+/// One job's inputs and outputs in place.
+#[derive(Default)]
+pub struct Ledger {
+    store: Store,
+    /// Absent if the job ends with this process.
+    path: Option<PathBuf>,
+    entries: Mutex<Entries>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Entries {
+    format: u32,
+    inputs: Vec<(Url, Vec<StoredFile>)>,
+    outputs: Vec<Staged>,
+    /// Once a commit has begun, nobody can tell from here which outputs are still staged.
+    is_committing: bool,
+    /// The folders that were made for outputs.
+    folders: Vec<Url>,
+}
+
+impl Ledger {
+    pub(crate) fn in_memory(store: Store) -> Self {
+        Self { store, path: None, entries: Mutex::default() }
+    }
+
+    /// The ledger that is kept at `path`, which is empty if there is no such file.
+    pub fn open(store: Store, path: &Path) -> Result<Self> {
+        let unreadable = |cause: &dyn std::fmt::Display| Error::failed(format_args!("read {}", path.display()), cause);
+        let mut entries = match std::fs::read(path) {
+            Ok(bytes) => serde_json::from_slice(&bytes).map_err(|cause| unreadable(&cause))?,
+            Err(cause) if cause.kind() == ErrorKind::NotFound => Entries::default(),
+            Err(cause) => return Err(unreadable(&cause)),
+        };
+        if entries.format > FORMAT {
+            return Err(unreadable(&"a later release wrote it"));
+        }
+        if std::mem::take(&mut entries.is_committing) {
+            discard_outputs(&store, &mut entries);
+        }
+        Ok(Self { store, path: Some(path.to_owned()), entries: Mutex::new(entries) })
+    }
+
+    pub(crate) fn store(&self) -> &Store {
+        &self.store
+    }
+
+    /// An input's files. It fails if they differ from what this job saw before.
+    pub(crate) fn list(&self, url: &Url) -> Result<Vec<StoredFile>> {
+        let mut entries = self.entries();
+        if let Some((_, known)) = entries.inputs.iter().find(|(known, _)| known == url) {
+            self.check_unchanged(url, known)?;
+            return Ok(known.clone());
+        }
+        let files = self.store.list(url)?;
+        entries.inputs.push((url.clone(), files.clone()));
+        self.save(&mut entries)?;
+        Ok(files)
+    }
+
+    /// Fails if any input has changed since it was listed.
+    pub(crate) fn check_inputs(&self) -> Result<()> {
+        self.entries().inputs.iter().try_for_each(|(url, known)| self.check_unchanged(url, known))
+    }
+
+    fn check_unchanged(&self, url: &Url, known: &[StoredFile]) -> Result<()> {
+        let now = match self.store.list(url) {
+            Err(Error::Invalid(_)) => return Err(changed(url)),
+            listed => listed?,
+        };
+        if now == known {
+            return Ok(());
+        }
+        let first_to_differ = known.iter().zip(&now).find(|(known, now)| known.url == now.url && known != now);
+        Err(changed(first_to_differ.map_or(url, |(known, _)| &known.url)))
+    }
+
+    /// Starts some outputs, or takes up those that an earlier coordinator started.
+    pub(crate) fn stage(&self, urls: &[Url], syncs: bool) -> Result<Vec<Staged>> {
+        let mut entries = self.entries();
+        let mut all = Vec::new();
+        for url in urls {
+            let earlier =
+                entries.outputs.iter().find(|staged| staged.url == *url && self.store.open_staged(staged).is_ok());
+            if let Some(earlier) = earlier {
+                all.push(earlier.clone());
+                continue;
+            }
+            let staged = self.store.stage(url, syncs)?;
+            entries.outputs.push(staged.clone());
+            all.push(staged);
+        }
+        self.save(&mut entries)?;
+        Ok(all)
+    }
+
+    /// Makes a folder for outputs, which goes again if it stays empty.
+    pub(crate) fn make_folder(&self, url: &Url) -> Result<()> {
+        let mut entries = self.entries();
+        if !url.is_in_s3() && file_system::make_folder(self.store.roots(), url)? {
+            entries.folders.push(url.clone());
+            self.save(&mut entries)?;
+        }
+        Ok(())
+    }
+
+    /// Makes an output appear. `tags` are those of its parts, in order.
+    pub(crate) fn commit(&self, staged: &Staged, tags: Vec<String>) -> Result<()> {
+        let mut entries = self.entries();
+        if !std::mem::replace(&mut entries.is_committing, true) {
+            self.save(&mut entries)?;
+        }
+        self.store.commit(staged, tags)?;
+        entries.outputs.retain(|other| other != staged);
+        Ok(())
+    }
+
+    fn save(&self, entries: &mut Entries) -> Result<()> {
+        let Some(path) = &self.path else { return Ok(()) };
+        entries.format = FORMAT;
+        let bytes = serde_json::to_vec(entries).expect("a ledger can be encoded");
+        let pending = PendingFile::create(path)?;
+        let written = pending.file().write_all(&bytes).and_then(|()| pending.file().sync_data());
+        written.map_err(|cause| pending.failure(cause))?;
+        pending.commit()
+    }
+
+    fn entries(&self) -> MutexGuard<'_, Entries> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Drop for Ledger {
+    fn drop(&mut self) {
+        let entries = self.entries.get_mut().unwrap_or_else(PoisonError::into_inner);
+        discard_outputs(&self.store, entries);
+        if let Some(path) = &self.path {
+            let _ = std::fs::remove_file(path);
+        }
+    }
+}
+
+/// What can't be discarded only wastes room, and the job has its own failure to report.
+fn discard_outputs(store: &Store, entries: &mut Entries) {
+    for staged in entries.outputs.drain(..) {
+        let _ = store.discard(&staged);
+    }
+    for folder in entries.folders.drain(..) {
+        let _ = std::fs::remove_dir(folder.path());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_resumed_job_has_the_same_outputs_and_notices_a_changed_input() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("ledger.json");
+        let [input, output] = ["in.txt", "out.npy"].map(|name| Url::of_path(&folder.path().join(name)).unwrap());
+        std::fs::write(input.path(), "1 2\n").unwrap();
+
+        let before_the_crash = Ledger::open(Store::default(), &path).unwrap();
+        before_the_crash.list(&input).unwrap();
+        let staged = before_the_crash.stage(std::slice::from_ref(&output), false).unwrap();
+        std::mem::forget(before_the_crash);
+        std::fs::write(input.path(), "1 2\n2 3\n").unwrap();
+
+        let resumed = Ledger::open(Store::default(), &path).unwrap();
+        assert_eq!(resumed.stage(&[output], false).unwrap(), staged);
+        assert!(resumed.list(&input).unwrap_err().to_string().contains("in.txt: this changed"));
+        drop(resumed);
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}
