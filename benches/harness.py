@@ -1,19 +1,21 @@
-"""What methods.py and scale.py share: running the binary, watching its memory, and printing tables."""
+"""What the benchmarks share: running the binary or a cluster, watching its memory, and printing tables."""
 
 import argparse
 import contextlib
 import json
 import os
+import socket
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 BINARY = Path(os.environ.get("TRIGON") or Path(__file__).parent.parent / "target/release/trigon").resolve()
 POLL_SECONDS = 0.005
+JOINING_SECONDS = 60
 
 
 @dataclass
@@ -59,6 +61,48 @@ def call(command: str, timeout: float | None = None, watch: bool = False) -> Run
         if process.returncode:
             raise SystemExit(f"trigon {command}: exit {process.returncode}: {err.read().decode().strip()}")
         return Run(json.load(out), wall, anonymous, resident)
+
+
+class Cluster:
+    """A coordinator and workers of one thread each, on loopback. They run within a `with` block."""
+
+    def __init__(self, count: int, worker_flags: str, coordinator_flags: str = "") -> None:
+        self._count, self._worker_flags, self._coordinator_flags = count, worker_flags, coordinator_flags
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.address = f"127.0.0.1:{probe.getsockname()[1]}"
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as self._stack:
+            state = self._stack.enter_context(tempfile.TemporaryDirectory())
+            self.coordinator = self._start(
+                f"coordinator --listen {self.address} --state {state} {self._coordinator_flags}"
+            )
+            self._wait_for_workers(0)
+            start = time.perf_counter()
+            worker = f"worker --coordinator {self.address} --threads 1 {self._worker_flags}"
+            self.workers = [self._start(worker) for _ in range(self._count)]
+            self._wait_for_workers(self._count)
+            self.joining_seconds = time.perf_counter() - start
+            self._running = self._stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._running.close()
+
+    def _start(self, command: str) -> int:
+        """Returns the process's id."""
+        process = self._stack.enter_context(subprocess.Popen([BINARY, *command.split(), "--log-level", "error"]))
+        self._stack.callback(process.kill)
+        return process.pid
+
+    def _wait_for_workers(self, count: int) -> None:
+        deadline = time.monotonic() + JOINING_SECONDS
+        while time.monotonic() < deadline:
+            with contextlib.suppress(SystemExit):  # The coordinator may not listen yet.
+                if len(call(f"status --cluster {self.address}").answer["workers"]) == count:
+                    return
+            time.sleep(0.05)
+        raise SystemExit(f"{count} workers did not join in {JOINING_SECONDS} s")
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -4,22 +4,16 @@
 The largest tables need 6 GB in the temporary folder.
 """
 
-import contextlib
 import functools
 import os
-import socket
-import subprocess
-import time
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from harness import BINARY, Run, call, main, memory_of, print_table
+from harness import Cluster, Run, call, main, memory_of, print_table
 
 MB = 1e6
 QUICK = 3  # Seconds. A run that takes less is made twice.
-JOINING = 60  # Seconds in which all workers must join.
 
 
 def best(command: str, watch: bool = False) -> Run:
@@ -137,48 +131,19 @@ def tasks(count: int, size: float) -> None:
     )
 
 
-@contextlib.contextmanager
-def server(command: str) -> Iterator[int]:
-    """A coordinator or a worker, which ends with the block. Yields its process id."""
-    with subprocess.Popen([BINARY, *command.split(), "--log-level", "error"]) as process:
-        try:
-            yield process.pid
-        finally:
-            process.kill()
-
-
-def wait_for_workers(address: str, count: int) -> None:
-    deadline = time.monotonic() + JOINING
-    while time.monotonic() < deadline:
-        with contextlib.suppress(SystemExit):  # The coordinator may not listen yet.
-            if len(call(f"status --cluster {address}").answer["workers"]) == count:
-                return
-        time.sleep(0.05)
-    raise SystemExit(f"{count} workers did not join in {JOINING} s")
-
-
 def many_workers(size: float) -> None:
     count, n = max(int(100 * size), 2), max(int(4096 * size), 64)
     call(f"generate matrix -n {n} -o a.npy")
     product = f"product min-plus a.npy a.npy --chunk {n // 16} --stats"
     local = call(f"{product} -o local.npy")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = f"127.0.0.1:{probe.getsockname()[1]}"
-    with contextlib.ExitStack() as stack:
-        coordinator = stack.enter_context(server(f"coordinator --listen {address} --state state"))
-        wait_for_workers(address, 0)
-        start = time.perf_counter()
-        for _ in range(count):
-            stack.enter_context(server(f"worker --coordinator {address} --threads 1 --memory 128M"))
-        wait_for_workers(address, count)
-        joined = time.perf_counter() - start
-        run = call(f"{product} -o c.npy --cluster {address}")
-        _, resident = memory_of(coordinator)
+    with Cluster(count, "--memory 128M") as cluster:
+        run = call(f"{product} -o c.npy --cluster {cluster.address}")
+        _, resident = memory_of(cluster.coordinator)
     if Path("c.npy").read_bytes() != Path("local.npy").read_bytes():
         raise SystemExit("the cluster's product differs from the local one")
     stats = run.answer["stats"]
     figures = {
-        "all workers joined in, s": f"{joined:.2f}",
+        "all workers joined in, s": f"{cluster.joining_seconds:.2f}",
         "tasks": f"{stats['tasks']:,}",
         "workers that ran one": str(sum(worker["tasks"] > 0 for worker in stats["workers"])),
         "the job, s": f"{run.wall:.2f}",

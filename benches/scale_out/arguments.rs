@@ -3,8 +3,6 @@
 use std::collections::HashMap;
 use std::str::FromStr;
 
-use trigon::internal::MAX_ROUNDS;
-
 use crate::costs::Costs;
 
 pub struct Arguments {
@@ -13,12 +11,8 @@ pub struct Arguments {
     pub n: u64,
     /// The side of a tile. By default, each problem's own.
     pub side: Option<u64>,
-    /// How many of APSP's rounds to simulate.
-    pub rounds: usize,
     /// The numbers of workers to try.
     pub cluster_sizes: Vec<usize>,
-    /// Whether to simulate loading and collecting too.
-    pub simulates_ends: bool,
 }
 
 impl Arguments {
@@ -28,18 +22,19 @@ impl Arguments {
             costs: Costs {
                 steps_per_core: given.take("steps_per_core")?.unwrap_or(26e9),
                 cores: given.take("cores")?.unwrap_or(16.0),
+                gb_per_core: given.take("gb_per_core")?.unwrap_or(1.0),
+                store_gb: given.take("store_gb")?.unwrap_or(200.0),
                 gigabits: given.take("gigabits")?.unwrap_or(25.0),
-                overhead_ms: given.take("overhead_ms")?.unwrap_or(0.21),
+                overhead_ms: given.take("overhead_ms")?.unwrap_or(0.11),
+                block_ms: given.take("block_ms")?.unwrap_or(0.005),
                 cache_gb: given.take("cache_gb")?.unwrap_or(32.0),
             },
             n: given.take("n")?.unwrap_or(200_000),
             side: given.take("side")?,
-            rounds: given.take("rounds")?.unwrap_or(MAX_ROUNDS),
             cluster_sizes: match given.take("workers")? {
                 Some(workers) => vec![workers],
                 None => vec![16, 256, 1024],
             },
-            simulates_ends: given.take("ends")?.unwrap_or(true),
         };
 
         match given.values.keys().next() {

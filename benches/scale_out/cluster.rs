@@ -1,9 +1,9 @@
 //! The real scheduler, among models of a coordinator and its workers. The clock jumps from one event to the next.
 //!
-//! Workers are known by their nodes in the network, from 0. The coordinator is the node after the last of them.
+//! Workers are known by their nodes in the network, from 0. The store is the node after the last of them.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use trigon_coordinator::scheduler::{
     Action, BlockId, Event, JobId, Scheduler, Settings, TaskId, TaskSpec, Time, WorkerId,
@@ -18,6 +18,8 @@ use crate::task::{Block, Task};
 const TICK: Duration = Duration::from_millis(25);
 /// How long a real worker takes to say that it has no such block.
 const MAX_WAIT_IF_ABSENT: Duration = Duration::from_millis(500);
+/// Up to this many real workers each read the store for themselves.
+const MAX_DIRECT_READERS: usize = 16;
 const JOB: JobId = JobId(0);
 
 pub struct Cluster {
@@ -38,11 +40,8 @@ pub struct Cluster {
 #[derive(Clone, Copy, Default)]
 pub struct Totals {
     pub tasks: u64,
-    pub steps: f64,
     pub bytes_from_peers: u64,
-    pub bytes_from_coordinator: u64,
-    /// Real time, which the simulated clock leaves out.
-    pub time_in_scheduler: Duration,
+    pub bytes_from_store: u64,
 }
 
 /// Whether the executor has something to do.
@@ -78,7 +77,7 @@ enum Timer {
 #[derive(Clone, Copy)]
 enum Payload {
     BlockFor { worker: usize, block: Block },
-    ResultFrom { worker: usize, task: TaskId },
+    WrittenBy { worker: usize, task: TaskId },
 }
 
 fn id_of(worker: usize) -> WorkerId {
@@ -125,13 +124,15 @@ impl Worker {
 /// For the drivers and the executor.
 impl Cluster {
     pub fn new(workers: usize, costs: Costs) -> Self {
+        let mut links = vec![costs.link_bytes_per_second(); workers];
+        links.push(costs.store_gb * 1e9);
         let mut cluster = Self {
             now: Time::ZERO,
             totals: Totals::default(),
             costs,
             scheduler: Scheduler::new(Settings { lease: Duration::MAX, worker_wait: Duration::MAX }),
             workers: (0..workers).map(|_| Worker::new(costs.cache_bytes())).collect(),
-            network: Network::new(workers + 1, costs.link_bytes_per_second()),
+            network: Network::new(links),
             timers: BTreeMap::new(),
             coordinator_free_at: Time::ZERO,
             unfinished: HashMap::new(),
@@ -155,25 +156,9 @@ impl Cluster {
         self.last_id
     }
 
-    /// Deals blocks out to the workers in turn, as if a task of so many steps on each had kept them.
-    pub fn spread(&mut self, blocks: &[Block], steps: f64) {
-        let tasks: Vec<_> = (0..self.workers.len()).map(|_| TaskId(self.new_id())).collect();
-        for &id in &tasks {
-            self.scheduler.step(self.now, Event::Submitted(TaskSpec { id, job: JOB, inputs: Vec::new(), memory: 0 }));
-        }
-
-        self.now += self.costs.time_to_compute(steps);
-        for (worker, &task) in tasks.iter().enumerate() {
-            let share = blocks.iter().skip(worker).step_by(tasks.len());
-            let kept = share.map(|&block| self.keep(worker, block)).collect();
-            let actions = self.scheduler.step(self.now, Event::Finished { worker: id_of(worker), task, kept });
-            assert_eq!(actions, [Action::Accept { task, worker: id_of(worker) }]);
-        }
-    }
-
     /// `advance` says when the coordinator has made it.
-    pub fn start_making_task(&mut self) {
-        self.queue_at_coordinator(Timer::TaskMade);
+    pub fn start_making_task(&mut self, task: &Task) {
+        self.queue_at_coordinator(task.inputs.len(), Timer::TaskMade);
     }
 
     pub fn submit(&mut self, task: Task) -> TaskId {
@@ -202,7 +187,7 @@ impl Cluster {
             self.now = arrival;
             match self.network.take_arrival() {
                 Payload::BlockFor { worker, block } => self.receive(worker, block),
-                Payload::ResultFrom { worker, task } => self.report_finished(worker, task, Vec::new()),
+                Payload::WrittenBy { worker, task } => self.report_finished(worker, task, Vec::new()),
             }
             return Progress::Other;
         }
@@ -225,18 +210,15 @@ impl Cluster {
 
 /// The coordinator.
 impl Cluster {
-    fn coordinator_node(&self) -> usize {
-        self.workers.len()
-    }
-
     /// The coordinator does one thing at a time.
-    fn queue_at_coordinator(&mut self, timer: Timer) {
-        self.coordinator_free_at = self.coordinator_free_at.max(self.now) + self.costs.half_overhead();
+    fn queue_at_coordinator(&mut self, blocks: usize, timer: Timer) {
+        self.coordinator_free_at = self.coordinator_free_at.max(self.now) + self.costs.half_overhead(blocks);
         self.set_timer(self.coordinator_free_at, timer);
     }
 
     fn report_finished(&mut self, worker: usize, task: TaskId, kept: Vec<BlockId>) {
-        self.queue_at_coordinator(Timer::TellScheduler(Event::Finished { worker: id_of(worker), task, kept }));
+        let blocks = kept.len();
+        self.queue_at_coordinator(blocks, Timer::TellScheduler(Event::Finished { worker: id_of(worker), task, kept }));
     }
 
     fn tell_scheduler(&mut self, event: Event) {
@@ -244,11 +226,7 @@ impl Cluster {
             self.set_timer(self.now + TICK, Timer::TellScheduler(Event::Tick));
         }
 
-        let began = Instant::now();
-        let actions = self.scheduler.step(self.now, event);
-        self.totals.time_in_scheduler += began.elapsed();
-
-        for action in actions {
+        for action in self.scheduler.step(self.now, event) {
             self.carry_out(action);
         }
     }
@@ -258,9 +236,8 @@ impl Cluster {
             Action::Assign { worker, task, sources } => self.assign(node_of(worker), task, sources),
             Action::Revoke { worker, task } => self.workers[node_of(worker)].revoke(task),
             Action::Accept { task, .. } => {
-                let task = self.unfinished.remove(&task).expect("a task is accepted once");
+                self.unfinished.remove(&task).expect("a task is accepted once");
                 self.totals.tasks += 1;
-                self.totals.steps += task.steps;
             }
             Action::Forget { worker, block: Some(block), .. } => {
                 self.workers[node_of(worker)].cache.forget(Block::from_id(block));
@@ -272,6 +249,10 @@ impl Cluster {
 
 /// The workers.
 impl Cluster {
+    fn store_node(&self) -> usize {
+        self.workers.len()
+    }
+
     fn assign(&mut self, worker: usize, id: TaskId, sources: Vec<Vec<WorkerId>>) {
         let task = self.unfinished[&id].clone();
         for (&block, sources) in task.inputs.iter().zip(sources) {
@@ -300,17 +281,20 @@ impl Cluster {
         block.id()
     }
 
-    fn start_fetch(&mut self, worker: usize, block: Block, sources: Vec<WorkerId>) {
+    fn start_fetch(&mut self, worker: usize, block: Block, mut sources: Vec<WorkerId>) {
+        if !block.is_only_on_workers && self.workers.len() <= MAX_DIRECT_READERS {
+            sources.clear();
+        }
         self.reserve(worker, block); // The fetch holds the place too, since it outlives a revoked task.
         self.workers[worker].sources.insert(block, sources.into_iter().map(node_of).collect());
         self.ask_next_source(worker, block);
     }
 
-    /// A peer sends a block only once it has all of it. After the last peer comes the coordinator.
+    /// A peer sends a block only once it has all of it. After the last peer comes the store.
     fn ask_next_source(&mut self, worker: usize, block: Block) {
         let next_peer = self.workers[worker].sources.get_mut(&block).and_then(VecDeque::pop_front);
         let Some(peer) = next_peer else {
-            self.send_block(self.coordinator_node(), worker, block);
+            self.send_block(self.store_node(), worker, block);
             return;
         };
         match self.workers[peer].cache.get_mut(block) {
@@ -321,8 +305,8 @@ impl Cluster {
     }
 
     fn send_block(&mut self, from: usize, worker: usize, block: Block) {
-        if from == self.coordinator_node() {
-            self.totals.bytes_from_coordinator += block.bytes;
+        if from == self.store_node() {
+            self.totals.bytes_from_store += block.bytes;
         } else {
             self.totals.bytes_from_peers += block.bytes;
         }
@@ -345,7 +329,7 @@ impl Cluster {
 
     fn try_computing(&mut self, worker: usize) {
         if let Some(assigned) = self.workers[worker].start_task() {
-            let end = self.now + self.costs.time_to_compute(assigned.task.steps);
+            let end = self.now + self.costs.time_to_compute(&assigned.task);
             self.set_timer(end, Timer::Computed { worker, assigned });
         }
     }
@@ -353,18 +337,18 @@ impl Cluster {
     fn finish_computing(&mut self, worker: usize, assigned: AssignedTask) {
         self.workers[worker].end_task(&assigned.task);
         if !self.has_finished(assigned.id) {
-            self.report_result(worker, assigned.id, assigned.task.output);
+            self.report_result(worker, assigned.id, &assigned.task);
         }
         self.try_computing(worker);
     }
 
-    fn report_result(&mut self, worker: usize, task: TaskId, output: Block) {
-        if output.is_only_on_workers {
-            let kept = vec![self.keep(worker, output)];
-            self.report_finished(worker, task, kept);
+    fn report_result(&mut self, worker: usize, id: TaskId, task: &Task) {
+        if task.bytes_written > 0 {
+            let payload = Payload::WrittenBy { worker, task: id };
+            self.network.send(self.now, worker, self.store_node(), task.bytes_written, payload);
         } else {
-            let coordinator = self.coordinator_node();
-            self.network.send(self.now, worker, coordinator, output.bytes, Payload::ResultFrom { worker, task });
+            let kept = task.outputs.iter().map(|&output| self.keep(worker, output)).collect();
+            self.report_finished(worker, id, kept);
         }
     }
 }

@@ -10,7 +10,8 @@ const RATE_TOLERANCE: f64 = 0.02;
 
 /// Carries payloads of type `T` between nodes, which are numbered from 0.
 pub struct Network<T> {
-    bytes_per_second: f64,
+    /// The speed of each node's link.
+    bytes_per_second: Vec<f64>,
     /// Every transfer so far. The other fields hold positions in this.
     transfers: Vec<Transfer<T>>,
     /// For each node, the transfers under way from it.
@@ -32,7 +33,8 @@ struct Transfer<T> {
 }
 
 impl<T: Copy> Network<T> {
-    pub fn new(nodes: usize, bytes_per_second: f64) -> Self {
+    pub fn new(bytes_per_second: Vec<f64>) -> Self {
+        let nodes = bytes_per_second.len();
         Self {
             bytes_per_second,
             transfers: Vec::new(),
@@ -44,7 +46,7 @@ impl<T: Copy> Network<T> {
 
     pub fn send(&mut self, now: Time, from: usize, to: usize, bytes: u64, payload: T) {
         let id = self.transfers.len();
-        let rate = self.bytes_per_second;
+        let rate = self.bytes_per_second[from].min(self.bytes_per_second[to]);
         let end = now + Time::from_secs_f64(bytes as f64 / rate);
         self.transfers.push(Transfer { from, to, payload, rate, end });
 
@@ -72,8 +74,9 @@ impl<T: Copy> Network<T> {
     fn share_links(&mut self, now: Time, from: usize, to: usize) {
         for &id in self.outgoing[from].iter().chain(&self.incoming[to]) {
             let transfer = &mut self.transfers[id];
-            let sharers = self.outgoing[transfer.from].len().max(self.incoming[transfer.to].len());
-            let rate = self.bytes_per_second / sharers as f64;
+            let sending = self.bytes_per_second[transfer.from] / self.outgoing[transfer.from].len() as f64;
+            let receiving = self.bytes_per_second[transfer.to] / self.incoming[transfer.to].len() as f64;
+            let rate = sending.min(receiving);
             if (rate / transfer.rate - 1.0).abs() <= RATE_TOLERANCE {
                 continue;
             }

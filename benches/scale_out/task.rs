@@ -5,21 +5,26 @@ use trigon_coordinator::scheduler::{BlockId, Input};
 /// An odd number with well-mixed bits.
 const SCATTER: u64 = 0xd6e8_feb8_6659_fd93;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Task {
     pub inputs: Vec<Block>,
     /// The min-plus steps that it takes.
     pub steps: f64,
-    /// It goes to the coordinator, unless it is only on workers.
-    pub output: Block,
-    /// An input that the driver drops once this task is merged.
-    pub replaces: Option<Block>,
+    /// The bytes that it scans, converts or copies besides.
+    pub bytes_handled: u64,
+    /// They stay on its worker.
+    pub outputs: Vec<Block>,
+    /// The bytes that it writes to the store.
+    pub bytes_written: u64,
+    /// The inputs that are dropped once this task is merged.
+    pub last_reads: Vec<Block>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Block {
     pub number: u64,
     pub bytes: u64,
+    /// Otherwise it is a piece of a file in the store.
     pub is_only_on_workers: bool,
 }
 

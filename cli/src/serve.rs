@@ -27,7 +27,7 @@ pub(crate) async fn coordinator(flags: &CoordinatorArgs) -> Result<()> {
             state: state.path(),
             keep: args.keep()?,
             http: args.http.clone(),
-            data_roots: args.data_roots()?,
+            data_roots: if flags.any_url { None } else { Some(args.data_roots()?) },
         }),
     };
     let engine = args.server.resources()?.engine()?;

@@ -30,6 +30,6 @@ pub struct Service {
     pub keep: Duration,
     /// `HOST:PORT` for the dashboard and the metrics.
     pub http: Option<String>,
-    /// The URLs under which jobs may read and write.
-    pub data_roots: Vec<String>,
+    /// The URLs under which jobs may read and write. It is absent if they may do so anywhere.
+    pub data_roots: Option<Vec<String>>,
 }

@@ -37,7 +37,8 @@ impl Coordinator {
     /// Opens the state folder, resumes its jobs, and starts to listen. `engine` runs the drivers.
     pub async fn start(config: Config, engine: Engine) -> Result<Self> {
         let server = transport::server(config.identity.as_ref(), config.timeouts.lease)?;
-        let data_roots = config.service.as_ref().map(|service| v1::DataRoots { urls: service.data_roots.clone() });
+        let data_roots = config.service.as_ref().and_then(|service| service.data_roots.clone());
+        let data_roots = data_roots.map(|urls| v1::DataRoots { urls });
         let engine = engine.confined_to(v1::DataRoots::parse(data_roots.as_ref())?);
         let service_and_store = match &config.service {
             Some(service) => Some((service, Store::open(&service.state)?)),

@@ -34,6 +34,8 @@ spec:
           args: [coordinator, "--listen=0.0.0.0:7400", "--http=0.0.0.0:7401", --state=/state, --log-format=json]
           env:
             - {name: TRIGON_TOKEN_FILE, value: /secret/token}
+          envFrom:
+            - secretRef: {name: trigon-data, optional: true} # TRIGON_DATA_ROOT, and the AWS_* variables for S3.
           ports:
             - {name: grpc, containerPort: 7400}
             - {name: http, containerPort: 7401}

@@ -1,5 +1,5 @@
-# An example to copy: it makes a graph, submits it, and leaves the answer in its log. For real work, mount the volume
-# that holds your files instead of generating one.
+# An example to copy: it makes a graph, submits it, and leaves the answer in its log. For real work, give URLs under
+# the coordinator's data roots, or mount the volume that holds your files.
 apiVersion: batch/v1
 kind: Job
 metadata:

@@ -23,6 +23,8 @@ spec:
           args: [worker, "--coordinator=trigon-coordinator:7400", "--listen=0.0.0.0:7402", --log-format=json]
           env:
             - {name: TRIGON_TOKEN_FILE, value: /secret/token}
+          envFrom:
+            - secretRef: {name: trigon-data, optional: true} # TRIGON_DATA_ROOT, and the AWS_* variables for S3.
           ports:
             - {name: blocks, containerPort: 7402}
           # Probe only the worker: if the coordinator goes down, the worker waits and rejoins by itself.

@@ -47,7 +47,7 @@ fi
 
 # Port 0 picks a free port, since other jobs may share the node. The log says which one it picked.
 : >"$log"
-TRIGON_MEMORY=$coordinator_memory "$trigon" coordinator --listen 0.0.0.0:0 --state "$folder/state" \
+TRIGON_MEMORY=$coordinator_memory "$trigon" coordinator --listen 0.0.0.0:0 --state "$folder/state" --any-url \
   --worker-wait 5m --log-format json --log-level info 2>>"$log" &
 coordinator=$!
 until port=$(sed -n '/"listening"/s/.*"address":"[^"]*:\([0-9]*\)".*/\1/p' "$log") && [ -n "$port" ]; do
@@ -67,7 +67,8 @@ job=$(stored_job)
 if [ -n "$job" ]; then
   echo "resuming job $job at $cluster" >&2
 else
-  "$trigon" "$@" --cluster "$cluster" --detach >/dev/null
+  # Workers read and write the files in this folder where they lie. Any others go through the coordinator.
+  "$trigon" "$@" --cluster "$cluster" --shared-folder "$PWD" --detach >/dev/null
   job=$(stored_job)
 fi
 

@@ -160,7 +160,8 @@ fn jobs_in_place(folder: &Path) -> Vec<Job> {
         File::open(folder.join(name)).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
         Input::url(url(name))
     };
-    let cells = || (0..81).map(|index| f64::from(scrambled(index / 9, index % 9)) / 3.0 + 1.0);
+    // The least of them must be rounded.
+    let cells = || (0..81).map(|index| f64::from(scrambled(index / 9, index % 9)) / 3.0 + 1e-30);
     let header = format!("{:117}\n", "{'descr': '<f8', 'fortran_order': False, 'shape': (9, 9), }");
     let npy = [b"\x93NUMPY\x01\0\x76\0", header.as_bytes(), &cells().flat_map(f64::to_le_bytes).collect::<Vec<_>>()];
     let matrix = stored("matrix.npy", &npy.concat());
@@ -171,6 +172,7 @@ fn jobs_in_place(folder: &Path) -> Vec<Job> {
     let by_degree = ReadOptions::default().vertex_weights(VertexWeights::Degree);
     vec![
         Job::new(problem::Triangle::default(), [list.clone()]).reading(by_degree),
+        Job::new(problem::Triangle::default().top(3), [list.clone()]),
         Job::new(problem::Count::default().per_vertex(true), [list.clone()]),
         Job::new(problem::Apsp::default(), [list]),
         listing.output(Output::Url(url("list.csv"))),

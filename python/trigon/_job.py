@@ -36,6 +36,8 @@ class Job(Generic[R]):
             waiting=status.waiting or None,
             notes=[messages.of_message(message) for message in status.messages],
             stats=json.loads(status.stats_json) if status.stats_json else None,
+            stage=status.stage or None,
+            written=tuple(status.written),
         )
 
     def wait(self, timeout: float | None = None) -> R:

@@ -47,7 +47,7 @@ class LocalCluster:
             f"--{name}={value}" for name, value in [("threads", threads), ("memory", memory)] if value is not None
         ]
         try:
-            self._start("coordinator", "--listen=127.0.0.1:0", "--worker-wait=30s", *limits)
+            self._start("coordinator", "--listen=127.0.0.1:0", "--worker-wait=30s", "--any-url", *limits)
             self.address = self._await_address()
             self._start("worker", f"--coordinator={self.address}", "--listen=127.0.0.1:0", *limits)
         except BaseException:

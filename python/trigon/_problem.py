@@ -1,11 +1,11 @@
-"""The three ways to run a problem."""
+"""The ways to run a problem."""
 
 import contextlib
 import functools
 import inspect
 import typing
 from collections.abc import Callable
-from typing import Generic, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar
 
 from ._cluster import default_cluster
 from ._errors import TrigonError
@@ -47,6 +47,16 @@ class Problem(Generic[P, R]):
         job = Job(request.parts.cluster or default_cluster(), id, request.parts.names, request.decode)
         job.status()
         return job
+
+    def to(self, *urls: str) -> "Problem[P, dict[str, Any]]":
+        """The same problem, with each of its matrices or lists written at a URL. It returns the answer as JSON."""
+
+        def build(*args: P.args, **kwargs: P.kwargs) -> Request[dict[str, Any]]:
+            parts = self._build(*args, **kwargs).parts
+            parts.write_to(urls)
+            return Request(parts, lambda outcome: outcome.answer)
+
+        return Problem(build)
 
     def __get__(self, instance: object, owner: type | None = None) -> "Problem[P, R]":
         """Makes `help` show the signature, as it does for a function."""

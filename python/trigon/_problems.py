@@ -415,6 +415,7 @@ def match(
     """
     builder = Builder(options)
     (bids, of_buyers), (asks, of_sellers) = tables.encode_side("buyers", buyers), tables.encode_side("sellers", sellers)
+    builder.names, builder.second_names = of_buyers, of_sellers
     builder.add_input(bids)
     builder.add_input(asks)
 

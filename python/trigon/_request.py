@@ -9,7 +9,7 @@ from ._errors import BadInputError
 from ._names import Names
 from ._options import GraphOptions, TableOptions
 from ._outcome import Outcome
-from ._uploads import Number, Upload, number_text
+from ._uploads import Number, Upload, is_url, number_text
 from .v1 import problems_pb2 as pb
 
 R = TypeVar("R")
@@ -34,6 +34,7 @@ class Builder:
         if unknown := options.keys() - known.__optional_keys__:
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
         self.cluster, self.names = options.get("cluster"), Names()
+        self.second_names = Names()  # Those of the second input, if it has its own.
         self.files: list[Upload] = []
         self.spec = pb.JobSpec(method=options.get("method"), chunk=options.get("chunk"), seed=options.get("seed"))
         sheet = options.get("sheet")
@@ -74,7 +75,7 @@ class Builder:
     def add(self, files: list[Upload]) -> pb.Input:
         first = len(self.files)
         self.files.extend(files)
-        self.spec.files.extend(pb.File(name=file.name, size=file.size) for file in files)
+        self.spec.files.extend(pb.File(name=file.name, size=file.size, url=file.url) for file in files)
         return pb.Input(files=range(first, len(self.files)))
 
     def add_input(self, files: list[Upload]) -> None:
@@ -84,6 +85,20 @@ class Builder:
         if isinstance(pattern, str):
             return pb.Pattern(name=pattern)
         return pb.Pattern(edges=self.add(graphs.encode_pattern(pattern)))
+
+    def write_to(self, urls: tuple[str, ...]) -> None:
+        """Sends the outputs of a finished spec to `urls`, in order."""
+        problem = getattr(self.spec, self.spec.WhichOneof("problem") or "")
+        values = [value for message in (self.spec, problem) for _, value in message.ListFields()]
+        outputs = [value for value in values if isinstance(value, pb.Output)]
+        if len(urls) != len(outputs):
+            raise TypeError(f"this call has {len(outputs)} matrices or lists to write, and {len(urls)} URLs are given")
+        if not (self.names.are_literal and self.second_names.are_literal):
+            raise BadInputError("a file can't hold the labels of this input; give the input as a path or a URL")
+        for output, url in zip(outputs, urls, strict=True):
+            if not is_url(url):
+                raise BadInputError(f"{url!r} is no URL; start it with file:// or s3://")
+            output.CopyFrom(pb.Output(url=url))
 
     def ask(self, decode: Callable[[Outcome], R], **fields: Any) -> "Request[R]":
         """Finishes the spec with its problem and any output."""

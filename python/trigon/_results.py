@@ -127,7 +127,10 @@ class Matching:
 
 @dataclass(frozen=True)
 class Status:
-    """How a job stands. `stats` is what the command line's --stats gives, once the job is done."""
+    """How a job stands. `stats` is what the command line's --stats gives, once the job is done.
+
+    The `stage` of a running job is "loading", "computing" or "writing". `written` has the URLs of its outputs.
+    """
 
     state: str
     tasks_done: int
@@ -135,3 +138,5 @@ class Status:
     waiting: str | None
     notes: list[str]
     stats: dict[str, Any] | None
+    stage: str | None = None
+    written: tuple[str, ...] = ()

@@ -24,11 +24,15 @@ CHUNK = 1 << 20
 
 @dataclass(frozen=True)
 class Upload:
-    """One file. The engine's messages use its name, and take its extension as a hint."""
+    """One file. The engine's messages use its name, and take its extension as a hint.
+
+    One with a `url` is read where it lies, and has no bytes to upload.
+    """
 
     name: str
     size: int
     chunks: Callable[[], Iterable[bytes]]
+    url: str = ""
 
 
 def is_a(value: object, module: str, kind: str) -> bool:
@@ -38,6 +42,10 @@ def is_a(value: object, module: str, kind: str) -> bool:
 
 def is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
+
+
+def is_url(text: str) -> bool:
+    return text.startswith(("file://", "s3://"))
 
 
 def is_frame(value: object) -> bool:
@@ -74,6 +82,8 @@ def of_lines(name: str, *groups: Iterable[str]) -> Upload:
 
 def of_path(path: PathLike) -> list[Upload]:
     """A file, or the parts of a folder as Spark writes it: all but the hidden files and the markers."""
+    if isinstance(path, str) and is_url(path):
+        return [Upload("", 0, tuple, url=path)]
     path = Path(path)
     try:
         if path.is_dir():

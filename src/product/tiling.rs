@@ -10,9 +10,10 @@ use crate::data::matrix::Bits;
 use crate::data::parallel::spans;
 use crate::runtime::{Context, Plan, payload};
 
-/// A cluster gets smaller tiles, down to this side, until each worker has a few.
+/// A cluster gets smaller tiles, down to this side, until each worker has a few and all have about as many.
 const MIN_SHARED_SIDE: usize = 1024;
-const TILES_PER_WORKER: usize = 4;
+const TILES_PER_WORKER: usize = 2;
+const MIN_BUSY_PERCENT: usize = 85;
 const MIN_SLAB: usize = 512;
 /// Sides are multiples of this, so that rows are whole cache lines, or whole words of bits.
 const SIDE_UNIT: usize = 64;
@@ -115,7 +116,7 @@ impl Tiling {
         Self::fitted(context.plan(), context.chunk, shape, requirements, 2)
     }
 
-    /// Halves the slab or the side until a task fits its memory, and every worker has work.
+    /// Shrinks the slab or the side until a task fits its memory, and every worker has work.
     fn fitted(plan: Plan, chunk: Option<usize>, shape: Shape, requirements: TileRequirements, stretch: usize) -> Self {
         let cut = |len: usize, side: usize| match chunk {
             Some(chunk) => chunk.min(side).min(len).max(1),
@@ -133,15 +134,21 @@ impl Tiling {
             let tiling = Self { shape, tile, memory: (results + operands) as usize };
 
             let is_too_large = tiling.memory > plan.task_memory;
-            let leaves_workers_idle = plan.workers > 1 && tiling.len() < TILES_PER_WORKER * plan.workers;
             if is_too_large && operands > results && slab > MIN_SLAB {
                 slab /= 2;
-            } else if (is_too_large && side > SIDE_UNIT) || (leaves_workers_idle && side > MIN_SHARED_SIDE) {
+            } else if is_too_large && side > SIDE_UNIT {
                 side /= 2;
+            } else if side > MIN_SHARED_SIDE && tiling.leaves_idle(plan.workers) {
+                side -= SIDE_UNIT;
             } else {
                 return tiling;
             }
         }
+    }
+
+    fn leaves_idle(&self, workers: usize) -> bool {
+        let turns = self.len().div_ceil(workers).max(TILES_PER_WORKER);
+        workers > 1 && 100 * self.len() < MIN_BUSY_PERCENT * turns * workers
     }
 
     pub fn len(&self) -> usize {

@@ -21,6 +21,9 @@ use crate::runtime::{Context, Task, Work};
 /// The witness of an entry that no k gives.
 const NO_WITNESS: i32 = -1;
 
+/// A slab of an operand in a file is held twice, as it was read and packed, so it is thinner.
+const STORED_SLAB: usize = 1024;
+
 /// Whether a product also gives, for each entry, the least k that attains it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Witnesses {
@@ -91,7 +94,11 @@ pub(crate) fn multiply(
     witnesses: Witnesses,
     sink: &mut Sink<'_>,
 ) -> Result<()> {
-    let tiling = Tiling::new(context, Shape::of(a, b), requirements(a.dtype(), witnesses));
+    let mut requirements = requirements(a.dtype(), witnesses);
+    if !a.is_here() || !b.is_here() {
+        requirements.slab = STORED_SLAB;
+    }
+    let tiling = Tiling::new(context, Shape::of(a, b), requirements);
     let task = TropicalTile { semiring, witnesses, slab: tiling.tile.depth };
     let tasks = tiling.diagonals().map(|place| {
         let work = Work::new(task, place.factors(a, b), tiling.memory);
@@ -112,11 +119,33 @@ pub(crate) struct TropicalTile {
 
 impl Task for TropicalTile {
     const NAME: &'static str = "tropical-tile";
+    const READS_STORED_INPUTS: bool = true;
     type Input = Factors;
     type Output = TileValues;
 
     fn run(&self, resources: &Resources, Factors { a, b }: Factors) -> Result<TileValues> {
-        Ok(with_number!(a.dtype(), S => self.multiply::<S>(resources.isa(), a.view(), b.view(), None)))
+        let load = |slab| resources.store().load(slab, resources.memory());
+        with_number!(a.dtype(), S => {
+            let mut best = self.start::<S>((a.rows(), b.columns()), None);
+            for steps in spans(0..a.columns(), self.slab) {
+                let a = load(a.window(0..a.rows(), steps.clone()))?;
+                let b = load(b.window(steps.clone(), 0..b.columns()))?;
+                self.offer(resources.isa(), (a.view(), b.view()), steps.start, &mut best);
+            }
+            Ok(best.finish())
+        })
+    }
+}
+
+/// A tile of a product, over the steps so far.
+struct BestSoFar<S> {
+    values: Grid<S>,
+    witnesses: Option<Grid<i32>>,
+}
+
+impl<S: Number> BestSoFar<S> {
+    fn finish(self) -> TileValues {
+        TileValues { values: self.values.into(), witnesses: self.witnesses.map(Matrix::from) }
     }
 }
 
@@ -129,35 +158,49 @@ impl TropicalTile {
         b: ArrayView2<'_, S>,
         earlier: Option<ArrayView2<'_, S>>,
     ) -> TileValues {
+        let mut best = self.start((a.nrows(), b.ncols()), earlier);
+        for steps in spans(0..a.ncols(), self.slab) {
+            let slabs = (a.slice(s![.., steps.clone()]), b.slice(s![steps.clone(), ..]));
+            self.offer(isa, slabs, steps.start, &mut best);
+        }
+        best.finish()
+    }
+
+    fn start<S: Number>(&self, shape: (usize, usize), earlier: Option<ArrayView2<'_, S>>) -> BestSoFar<S> {
         let no_path = self.semiring.no_path::<S>();
-        let shape = (a.nrows(), b.ncols());
-        let mut values = match earlier {
+        let values = match earlier {
             Some(earlier) => grid_by_rows(shape, |index, row| ndarray::aview_mut1(row).assign(&earlier.row(index))),
             None => grid_by_rows(shape, |_, row| row.fill(no_path)),
         };
-        let mut witnesses = match self.witnesses {
+        let witnesses = match self.witnesses {
             Witnesses::Skip => None,
             Witnesses::Find => Some(grid_by_rows(shape, |_, row| row.fill(NO_WITNESS))),
         };
+        BestSoFar { values, witnesses }
+    }
 
-        for steps in spans(0..a.ncols(), self.slab) {
-            let a = a.slice(s![.., steps.clone()]);
-            let b = b.slice(s![steps.clone(), ..]);
-            let (of_a, of_b) = rayon::join(|| ValueStats::of(isa, a, no_path), || ValueStats::of(isa, b, no_path));
-            if has_no_path(&of_a) || has_no_path(&of_b) {
-                continue;
-            }
-
-            let coding = Coding::new(&of_a, &of_b, self.semiring);
-            let witnesses = witnesses.as_mut().map(|witnesses| (witnesses.view_mut(), steps.start));
-            with_lane!(coding, S, T => {
-                let a = (a, coding.encode_a::<T>());
-                let b = (b, coding.encode_b::<T>());
-                let improve = move |cell: &mut S, sum: T| coding.improve(cell, sum);
-                tropical::offer(isa, a, b, (values.view_mut(), improve), witnesses);
-            });
+    /// Takes the steps of one slab of each operand, the first of which is `first_k`.
+    fn offer<S: Number>(
+        &self,
+        isa: Isa,
+        (a, b): (ArrayView2<'_, S>, ArrayView2<'_, S>),
+        first_k: usize,
+        best: &mut BestSoFar<S>,
+    ) {
+        let no_path = self.semiring.no_path::<S>();
+        let (of_a, of_b) = rayon::join(|| ValueStats::of(isa, a, no_path), || ValueStats::of(isa, b, no_path));
+        if has_no_path(&of_a) || has_no_path(&of_b) {
+            return;
         }
-        TileValues { values: values.into(), witnesses: witnesses.map(Matrix::from) }
+
+        let coding = Coding::new(&of_a, &of_b, self.semiring);
+        let witnesses = best.witnesses.as_mut().map(|witnesses| (witnesses.view_mut(), first_k));
+        with_lane!(coding, S, T => {
+            let a = (a, coding.encode_a::<T>());
+            let b = (b, coding.encode_b::<T>());
+            let improve = move |cell: &mut S, sum: T| coding.improve(cell, sum);
+            tropical::offer(isa, a, b, (best.values.view_mut(), improve), witnesses);
+        });
     }
 }
 

@@ -114,6 +114,9 @@ impl<T: Task> AnyTask for T {
     }
 
     fn run_flat(&self, resources: &Resources, header: Vec<u8>, inputs: Vec<Matrix>) -> Result<Packer> {
+        let load = |input| resources.store().load(input, resources.memory());
+        let inputs =
+            if T::READS_STORED_INPUTS { inputs } else { inputs.into_iter().map(load).collect::<Result<_>>()? };
         self.run(resources, Unpacker::input(header, inputs)?).map(Packer::of)
     }
 }

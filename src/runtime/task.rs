@@ -14,6 +14,9 @@ pub(crate) trait Task: Serialize + DeserializeOwned + Send + 'static {
     /// What this kind of task is called, on the wire and in logs.
     const NAME: &'static str;
 
+    /// Whether it reads for itself an input that is in a stored file, so as to hold only a part at a time.
+    const READS_STORED_INPUTS: bool = false;
+
     /// The matrices that it reads.
     type Input: Payload;
     /// What it gives back to its driver.

@@ -27,6 +27,7 @@ fn lines_of_code() -> Vec<(String, String)> {
 #[test]
 fn every_option_that_a_message_mentions_exists() {
     let mut declared = [Settings::OPTION_NAMES, Generate::OPTION_NAMES, DensestSubgraphs::OPTION_NAMES].concat();
+    declared.push("data_root"); // The coordinator's, which the library enforces.
     declared.extend(trigon::internal::option_names().into_iter().flat_map(|(_, names)| names));
 
     let mut mentions = 0;

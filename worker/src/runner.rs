@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
-use trigon::internal::{Block, Memory, perform};
+use trigon::internal::{Block, Memory, Window, perform};
 use trigon::{Engine, Error, Matrix};
 use trigon_proto::v1::workers_client::WorkersClient;
 use trigon_proto::v1::{self, delivery, from_worker};
@@ -35,7 +35,7 @@ pub(crate) struct TaskRunner {
 /// A task whose inputs have their places in the cache.
 pub(crate) struct ReservedTask {
     assignment: v1::Assignment,
-    /// One for each input. A small block comes within the assignment, and has none.
+    /// One for each input. A block that comes within the assignment, or that is read directly, has none.
     slots: Vec<Option<Slot>>,
 }
 
@@ -94,7 +94,10 @@ impl TaskRunner {
     }
 
     pub fn reserve(&self, assignment: v1::Assignment) -> ReservedTask {
-        let reserve = |block| self.reserve_block(assignment.job, block, Retention::Evictable);
+        let reserve = |block: &v1::Block| match block.is_read_directly {
+            true => None,
+            false => self.reserve_block(assignment.job, block, Retention::Evictable),
+        };
         let slots = assignment.inputs.iter().map(reserve).collect();
         ReservedTask { assignment, slots }
     }
@@ -167,10 +170,20 @@ impl TaskRunner {
         for (block, slot) in blocks.iter().zip(&slots) {
             matrices.push(match slot {
                 Some(slot) => slot.get().expect("the block has been fetched").clone(),
+                None if block.is_read_directly => self.in_file(block)?,
                 None => block.inline_matrix(self.state.engine.memory())?,
             });
         }
         Ok(matrices)
+    }
+
+    /// A block that its task will read from a file. The system fetches it while the task waits for its turn.
+    fn in_file(&self, block: &v1::Block) -> trigon::Result<Matrix> {
+        let window = Window::from_bytes(&block.window)?;
+        let matrix = Matrix::in_window(window.clone());
+        let store = self.engine.store().clone();
+        tokio::task::spawn_blocking(move || store.read_ahead(&window));
+        Ok(matrix)
     }
 
     /// The fetch goes on even if its task is revoked, since peers may be waiting for the block.

@@ -44,6 +44,9 @@ pub(crate) struct JobArgs {
     /// With --cluster: print the job's id and return
     #[arg(long, requires = "cluster", help_heading = "Cluster")]
     pub detach: bool,
+    /// With --cluster: every machine has this folder, so what is in it goes by URL
+    #[arg(long, value_name = "DIR", requires = "cluster", hide = true)]
+    pub shared_folder: Option<PathBuf>,
     /// Start a coordinator and N worker processes on this machine, for this one job
     #[arg(long, value_name = "N", group = "place", help_heading = "Cluster")]
     #[arg(value_parser = value_parser!(u16).range(1..=1024))]

@@ -25,6 +25,7 @@ const RUNNING_FLAGS: [&str; 13] = [
     "--memory",
     "--sbatch-arg",
     "--scratch",
+    "--shared-folder",
     "--slurm",
     "--stats",
     "--threads",

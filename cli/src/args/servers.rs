@@ -33,6 +33,10 @@ pub(crate) struct CoordinatorArgs {
     #[arg(long, value_name = "URL")]
     #[serde(default, with = "super::list_setting")]
     data_root: Vec<String>,
+    /// Let jobs open any URL, since only the user who started this coordinator has its token
+    #[arg(long, hide = true)]
+    #[serde(skip)]
+    pub any_url: bool,
     /// Serve the dashboard at / and Prometheus metrics at /metrics
     #[arg(long, value_name = "ADDR")]
     pub http: Option<String>,

@@ -15,7 +15,10 @@ use crate::failure::Failure;
 use crate::printing::print_json;
 use crate::signals::stop_requested;
 
-pub(crate) async fn run(address: &str, spec: LocalSpec, args: &JobArgs, console: &Console) -> Result<(), Failure> {
+pub(crate) async fn run(address: &str, mut spec: LocalSpec, args: &JobArgs, console: &Console) -> Result<(), Failure> {
+    if let Some(folder) = &args.shared_folder {
+        spec.leave_in_place(folder);
+    }
     let connection = Connection::new(address, &args.access)?;
     if args.detach {
         return Ok(detach(&connection, address, spec).await?);

@@ -51,6 +51,7 @@ impl Destinations {
             (None, None) => Ok(None),
             // The rest of the name is another machine's path, which must not steer where this one writes.
             (None, Some(submitted)) => Ok(submitted.file_name().map(|name| self.folder().join(name))),
+            (Some(given), None) if has_written(status, given) => Ok(None),
             (Some(given), None) if !status.written.is_empty() => {
                 Err(Error::BadInput(format!("job {job} wrote its output where it lies; leave out {}", given.display())))
             }
@@ -68,6 +69,12 @@ impl Destinations {
     fn folder(&self) -> &Path {
         self.main.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
     }
+}
+
+/// Whether a job wrote in place at this path or URL.
+fn has_written(status: &v1::JobStatus, given: &Path) -> bool {
+    let as_url = std::path::absolute(given).map(|path| format!("file://{}", path.display())).unwrap_or_default();
+    status.written.iter().any(|url| *url == as_url || Path::new(url) == given)
 }
 
 fn refuse_folder(path: &Path) -> Result<()> {

@@ -89,6 +89,20 @@ fn a_cluster_of_unlike_workers_changes_no_byte() {
 }
 
 #[test]
+fn urls_change_no_byte() {
+    let sandbox = sandbox_with_inputs();
+    let cluster = Cluster::start(&sandbox, &format!("--data-root {}", sandbox.url("")));
+    let _workers = [cluster.worker("one"), cluster.worker("two")];
+    let in_place = |word: &str| if word.contains('.') { sandbox.url(word) } else { word.to_owned() };
+
+    for question in QUESTIONS {
+        let by_url: Vec<_> = question.split(' ').map(in_place).collect();
+        let by_url = by_url.join(" ");
+        check(&sandbox, &[question], &[&by_url, &format!("{by_url} --chunk 16 --cluster {}", cluster.address)]);
+    }
+}
+
+#[test]
 fn blocks_past_grpcs_4_mib_limit_change_no_byte() {
     let sandbox = Sandbox::new();
     let cluster = Cluster::start(&sandbox, "");

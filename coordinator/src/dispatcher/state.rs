@@ -135,7 +135,8 @@ impl DispatcherState {
         let Some(mut assignment) = self.tasks.get(&task).cloned() else { return };
         let large_inputs = assignment.inputs.iter_mut().filter(|block| block.name().is_some());
         for (block, sources) in large_inputs.zip(sources) {
-            if !self.is_read_directly(block) {
+            block.is_read_directly = self.is_read_directly(block);
+            if !block.is_read_directly {
                 block.peers = sources.into_iter().filter_map(|id| Some(self.workers.get(&id)?.as_peer(id))).collect();
             }
         }

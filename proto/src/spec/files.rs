@@ -67,6 +67,18 @@ impl v1::JobSpec {
         }
     }
 
+    /// An output, for a client to say where it goes.
+    pub fn output_in_mut(&mut self, slot: Slot) -> Option<&mut v1::Output> {
+        match (slot, self.problem.as_mut()?) {
+            (Slot::Main, _) => self.output.as_mut(),
+            (Slot::Second, Problem::Product(product)) => product.witnesses.as_mut(),
+            (Slot::Second, Problem::Apsp(apsp)) => apsp.predecessors.as_mut(),
+            (Slot::Second, Problem::Dominance(dominance)) => dominance.pairs.as_mut(),
+            (Slot::Second, Problem::Match(market)) => market.deals.as_mut(),
+            (Slot::Second, _) => None,
+        }
+    }
+
     fn second_output(&self) -> Option<&v1::Output> {
         match self.problem.as_ref()? {
             Problem::Product(product) => product.witnesses.as_ref(),
@@ -95,7 +107,8 @@ impl Files<'_> {
             };
             parts.push(match &*file.url {
                 "" => self.resolver.file(index).named(&file.name),
-                url => Input::url(url),
+                url if file.name.is_empty() => Input::url(url),
+                url => Input::url(url).named(&file.name),
             });
         }
         Ok(Input::parts(parts))

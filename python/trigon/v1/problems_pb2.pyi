@@ -118,12 +118,14 @@ class JobSpec(_message.Message):
     def __init__(self, inputs: _Optional[_Iterable[_Union[Input, _Mapping]]] = ..., reading: _Optional[_Union[ReadOptions, _Mapping]] = ..., method: _Optional[str] = ..., output: _Optional[_Union[Output, _Mapping]] = ..., chunk: _Optional[int] = ..., seed: _Optional[int] = ..., files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., info: _Optional[_Union[Info, _Mapping]] = ..., triangle: _Optional[_Union[Triangle, _Mapping]] = ..., count: _Optional[_Union[Count, _Mapping]] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., detect: _Optional[_Union[Detect, _Mapping]] = ..., negative: _Optional[_Union[Negative, _Mapping]] = ..., product: _Optional[_Union[Product, _Mapping]] = ..., metric: _Optional[_Union[Metric, _Mapping]] = ..., arbitrage: _Optional[_Union[Arbitrage, _Mapping]] = ..., apsp: _Optional[_Union[Apsp, _Mapping]] = ..., radius: _Optional[_Union[Radius, _Mapping]] = ..., subgraph: _Optional[_Union[Subgraph, _Mapping]] = ..., cycle: _Optional[_Union[Cycle, _Mapping]] = ..., colored: _Optional[_Union[Colored, _Mapping]] = ..., dominance: _Optional[_Union[Dominance, _Mapping]] = ..., match: _Optional[_Union[Match, _Mapping]] = ...) -> None: ...
 
 class File(_message.Message):
-    __slots__ = ("name", "size")
+    __slots__ = ("name", "size", "url")
     NAME_FIELD_NUMBER: _ClassVar[int]
     SIZE_FIELD_NUMBER: _ClassVar[int]
+    URL_FIELD_NUMBER: _ClassVar[int]
     name: str
     size: int
-    def __init__(self, name: _Optional[str] = ..., size: _Optional[int] = ...) -> None: ...
+    url: str
+    def __init__(self, name: _Optional[str] = ..., size: _Optional[int] = ..., url: _Optional[str] = ...) -> None: ...
 
 class Input(_message.Message):
     __slots__ = ("files",)
@@ -132,10 +134,12 @@ class Input(_message.Message):
     def __init__(self, files: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Output(_message.Message):
-    __slots__ = ("name",)
+    __slots__ = ("name", "url")
     NAME_FIELD_NUMBER: _ClassVar[int]
+    URL_FIELD_NUMBER: _ClassVar[int]
     name: str
-    def __init__(self, name: _Optional[str] = ...) -> None: ...
+    url: str
+    def __init__(self, name: _Optional[str] = ..., url: _Optional[str] = ...) -> None: ...
 
 class ReadOptions(_message.Message):
     __slots__ = ("directed", "by_degree", "vertex_table", "weights", "columns", "weight_column", "color_column", "duplicates", "no_edge", "format", "header", "separator", "decimal", "sheet", "vertex_names")

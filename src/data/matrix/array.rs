@@ -96,6 +96,15 @@ impl Matrix {
         Self::by_rows_from(Entries::Stored(file), first_byte, dtype, shape)
     }
 
+    /// The entries in a window of a stored file, which are not read yet.
+    #[doc(hidden)]
+    pub fn in_window(window: Window) -> Self {
+        let Window { file, first_byte, dtype, shape, stride, is_transposed } = window;
+        let mut runs = Self::stored(Arc::new(file), first_byte as usize, dtype, shape);
+        runs.layout.row_stride = stride;
+        if is_transposed { runs.transposed() } else { runs }
+    }
+
     /// Other rows in the file that holds this matrix, unless it is in none, or they are not all there, or are empty.
     pub(crate) fn stored_within(&self, first_byte: usize, dtype: Dtype, shape: (usize, usize)) -> Option<Self> {
         let Entries::Stored(file) = &self.entries else { return None };

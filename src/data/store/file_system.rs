@@ -2,6 +2,7 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
+use std::ops::Range;
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
@@ -113,6 +114,17 @@ pub(super) fn read<T>(roots: &Roots, stored: &StoredFile, read: impl FnOnce(&Fil
     let result = read(&file);
     check_version()?;
     result.map_err(|cause| Error::failed(format_args!("read {url}"), cause))
+}
+
+#[cfg(target_os = "linux")]
+pub(super) fn read_ahead(file: &File, bytes: Range<u64>) -> io::Result<()> {
+    let len = std::num::NonZero::new(bytes.end - bytes.start);
+    Ok(rustix::fs::fadvise(file, bytes.start, len, rustix::fs::Advice::WillNeed)?)
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn read_ahead(_: &File, _: Range<u64>) -> io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
 }
 
 /// Makes an empty hidden file beside an output, and returns its path.

@@ -11,6 +11,7 @@ use super::access::Store;
 use super::stored_file::{StoredFile, Window};
 use super::url::{Object, Url};
 use super::{file_system, s3};
+use crate::data::matrix::Whereabouts;
 use crate::data::memory::{self, Memory, Storage};
 use crate::data::{Dtype, Error, Matrix, Result};
 
@@ -81,6 +82,22 @@ impl Store {
         let matrix = Matrix::over(Arc::new(bytes), 0, window.dtype, window.shape)
             .ok_or_else(|| Error::failed(format_args!("read {}", window.file.url), "the window has no such shape"))?;
         Ok(if window.is_transposed { matrix.transposed() } else { matrix })
+    }
+
+    /// The same entries, which are read if they are in a stored file.
+    pub(crate) fn load(&self, matrix: Matrix, memory: &Memory) -> Result<Matrix> {
+        match matrix.whereabouts() {
+            Whereabouts::Stored(window) => self.read(&window, memory),
+            Whereabouts::Here | Whereabouts::Kept(_) => Ok(matrix),
+        }
+    }
+
+    /// Asks the system to fetch a window of a file into its page cache. Any failure shows when that is read.
+    pub fn read_ahead(&self, window: &Window) {
+        let runs = Runs::of(window);
+        let _ = file_system::read(&self.roots, &window.file, |file| {
+            (0..runs.count).try_for_each(|index| file_system::read_ahead(file, runs.run(index)))
+        });
     }
 
     /// All of a file's bytes.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 use serde::{Deserialize, Serialize};
 
 use crate::data::graph::PackedNames;
@@ -120,7 +120,8 @@ impl Task for MergeNames {
     type Output = Kept<Shard>;
 
     fn run(&self, _: &Resources, lists: Box<[NameList]>) -> Result<Kept<Shard>> {
-        let mut place_of_number = HashMap::<u32, u32>::default();
+        let longest_list = lists.iter().filter(|list| !list.has_text()).map(NameList::len).max().unwrap_or(0);
+        let mut place_of_number = HashMap::<u32, u32>::with_capacity(2 * longest_list);
         let mut place_of_text = HashMap::<Cow<'_, str>, u32>::default();
         let mut entries: Vec<[u32; 4]> = Vec::new();
         let mut texts = Vec::new();

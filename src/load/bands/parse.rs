@@ -18,6 +18,8 @@ const MIN_PIECE_BYTES: usize = 256 << 10;
 const MAX_PIECE_BYTES: usize = 128 << 20;
 /// The heap that a piece takes while it is parsed or dealt out, for each byte of its text.
 const HEAP_PER_BYTE: usize = 6;
+/// A shard has about as many names as this many pieces do, which one task can merge.
+const MAX_PIECES_PER_SHARD: usize = 3;
 
 impl Value for Summary {}
 payload!(SegmentArrays { ends, mantissas, exponents });
@@ -51,7 +53,7 @@ pub(in crate::load) fn parse(
     plan: &mut ListPlan,
     parts: &[InputPart],
 ) -> Result<ParsedList> {
-    let shards = context.plan().workers.min(plan.pieces.len());
+    let shards = context.plan().workers.clamp(plan.pieces.len() / MAX_PIECES_PER_SHARD, plan.pieces.len());
     let work = |piece: &Piece| {
         let bytes = piece.bytes_in(parts);
         let memory = HEAP_PER_BYTE * bytes.iter().map(Matrix::byte_len).sum::<usize>();
@@ -130,6 +132,7 @@ impl Task for ParsePiece {
 
     fn run(&self, resources: &Resources, bytes: Box<[Matrix]>) -> Result<ParsedPiece> {
         let (report, PieceEdges { segments, dictionary }) = self.piece.read(resources, &bytes)?;
+        drop(bytes); // The joined edges can then have its pages.
         let name = |id: u32| dictionary.name(id as usize);
         let summary = Summary {
             report,
@@ -138,6 +141,7 @@ impl Task for ParsePiece {
             first_edges: account::first_edges(&segments, name),
         };
         let edges = (!segments.is_empty()).then(|| SegmentArrays::joined(resources.memory(), &segments)).transpose()?;
+        drop(segments);
         Ok(ParsedPiece { summary, edges: Kept(edges), names: Kept(NameList::deal(&dictionary, self.shards)) })
     }
 }

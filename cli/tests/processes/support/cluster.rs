@@ -33,7 +33,9 @@ impl<'a> Cluster<'a> {
     }
 
     pub fn guarded(sandbox: &'a Sandbox, address: SocketAddr, flags: &str, access: &str) -> Self {
-        let line = format!("TRIGON_LEASE=1h coordinator --listen {address} --state state {flags}");
+        let (variables, flags): (Vec<_>, Vec<_>) = flags.split_whitespace().partition(|word| word.starts_with("AWS_"));
+        let (variables, flags) = (variables.join(" "), flags.join(" "));
+        let line = format!("TRIGON_LEASE=1h {variables} coordinator --listen {address} --state state {flags}");
         let coordinator = sandbox.start(&line);
         coordinator.wait_to_say("listening");
         Self { sandbox, address, coordinator, line, access: access.to_owned() }

@@ -29,6 +29,10 @@ impl Sandbox {
         self.0.path().join(name)
     }
 
+    pub fn url(&self, name: &str) -> String {
+        format!("file://{}/{name}", self.0.path().display())
+    }
+
     pub fn write(&self, name: &str, text: &str) {
         fs::write(self.path(name), text).unwrap();
     }
