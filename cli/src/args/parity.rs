@@ -16,7 +16,7 @@ use super::problems::Problem;
 const SPEC_PARTS: [&str; 4] = ["files", "inputs", "problem", "reading"];
 
 /// The flags that say how to run a job and print its answer, and are no part of the job.
-const RUNNING_FLAGS: [&str; 13] = [
+const RUNNING_FLAGS: [&str; 14] = [
     "--advertise",
     "--cluster",
     "--detach",

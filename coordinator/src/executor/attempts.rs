@@ -2,6 +2,7 @@
 //! first, and so on back to blocks that can't be lost.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use trigon::{Error, Result};
@@ -155,8 +156,8 @@ impl Attempts {
 
     /// Runs the maker of a lost block again, unless it is running.
     fn redo(&mut self, maker: &Arc<Lineage>, lost: Arc<Pin>) {
-        if !self.waiting.contains_key(&maker.number) {
-            self.waiting.insert(maker.number, Vec::new());
+        if let Entry::Vacant(waiting) = self.waiting.entry(maker.number) {
+            waiting.insert(Vec::new());
             let attempt = self.new_attempt(maker.clone(), Purpose::Replace(lost));
             self.submit_when_ready(attempt);
         }

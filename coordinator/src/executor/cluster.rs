@@ -242,14 +242,12 @@ impl ClusterExecutor {
                     state.attempts.recover(attempt);
                 }
             }
-            Some(Reply::Refused { task, diagnostic }) => {
-                if state.attempts.take(task).is_some() {
-                    return Err(Error::Invalid(diagnostic));
-                }
+            Some(Reply::Refused { task, diagnostic }) if state.attempts.take(task).is_some() => {
+                return Err(Error::Invalid(diagnostic));
             }
             Some(Reply::Waiting(need)) => self.report_wait(need),
             Some(Reply::Starved(need)) => return Err(self.starvation_error(need)),
-            None => {}
+            Some(Reply::Refused { .. }) | None => {}
         }
         Ok(())
     }

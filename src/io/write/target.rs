@@ -9,6 +9,7 @@ use super::output::Output;
 use crate::data::diagnostic::bad_option;
 use crate::data::{Resources, Result};
 
+#[expect(clippy::large_enum_variant, reason = "a job has two at most")]
 pub(crate) enum MatrixTarget {
     Memory,
     File(OutputFile, MatrixFormat),

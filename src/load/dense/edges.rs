@@ -46,7 +46,7 @@ fn find_in_adjacency_matrix<S: Element>(resources: &Resources, cells: &Matrix) -
 }
 
 fn find_in_numbers<S: Number>(resources: &Resources, cells: Matrix, no_edge: Option<CellValue>) -> Result<FoundEdges> {
-    let (bits, values, _) = survey::<S>(resources, &cells, 0, no_edge.and_then(CellValue::number))?;
+    let Survey { bits, values, .. } = survey::<S>(resources, &cells, 0, no_edge.and_then(CellValue::number))?;
     if values.is_of_an_adjacency_matrix(cells.rows(), no_edge) {
         return find_in_adjacency_matrix::<S>(resources, &cells);
     }
@@ -91,13 +91,22 @@ impl Values {
     }
 }
 
-/// Where the whole rows from `top` on have edges, what they hold, and the least and the greatest edge if there is one.
+/// What some whole rows of an array hold.
+pub(super) struct Survey<S> {
+    /// Where they have edges.
+    pub bits: Bits,
+    pub values: Values,
+    /// The least and the greatest edge, if there is one.
+    pub range: Option<(S, S)>,
+}
+
+/// `top` is the first of the rows.
 pub(super) fn survey<S: Number>(
     resources: &Resources,
     cells: &Matrix,
     top: usize,
     no_edge: Option<Decimal>,
-) -> Result<(Bits, Values, Option<(S, S)>)> {
+) -> Result<Survey<S>> {
     let rows = cells.row_slices::<S>();
     let Summary { values, zeros } = Summary::off_diagonal(resources.isa(), &rows, top, absent(no_edge));
     let bits = mark_edges::<S>(resources, cells, Corner(top, 0), no_edge)?;
@@ -110,7 +119,7 @@ pub(super) fn survey<S: Number>(
         extent: Extent { largest: values.magnitude(), finest },
         are_zero_or_one: values.all_whole && min >= S::zeroed() && max.to_f64() <= 1.0,
     };
-    Ok((bits, summary, values.range))
+    Ok(Survey { bits, values: summary, range: values.range })
 }
 
 pub(super) fn mark_edges<S: Number>(

@@ -144,7 +144,7 @@ impl Task for SurveyRows {
 
     fn run(&self, resources: &Resources, cells: Matrix) -> Result<RowSurvey> {
         with_number!(cells.dtype(), S => {
-            let (bits, values, range) = edges::survey::<S>(resources, &cells, self.top, self.no_edge)?;
+            let edges::Survey { bits, values, range } = edges::survey::<S>(resources, &cells, self.top, self.no_edge)?;
             let extremes = Matrix::list(range.map_or(Vec::new(), |(least, greatest)| vec![least, greatest]));
             let [has_lower, has_upper] = sides_with_edges(&bits, self.top);
             Ok(RowSurvey { values, extremes, has_lower, has_upper })

@@ -129,7 +129,7 @@ impl SharedMatrices {
     }
 
     pub fn accept(&mut self, files: &mut [&mut NpyFile], tile: FinishedTile) -> Result<()> {
-        for (index, FinishedMatrix { receipt, strips }) in tile.into_iter().enumerate() {
+        for (index, FinishedMatrix { receipt, strips }) in tile.matrices.into_iter().enumerate() {
             if let Some(receipt) = receipt {
                 files[index].file.accept(receipt)?;
             }
@@ -161,10 +161,13 @@ pub(crate) struct FinishTile {
     layouts: Vec<Layout>,
 }
 
-/// One for the values, and one for any witnesses.
-pub(crate) type FinishedTile = Box<[FinishedMatrix]>;
+pub(crate) struct FinishedTile {
+    /// One for the values, and one for any witnesses.
+    matrices: Box<[FinishedMatrix]>,
+}
+payload!(FinishedTile { matrices });
 
-pub(crate) struct FinishedMatrix {
+struct FinishedMatrix {
     receipt: Option<Receipt>,
     strips: Kept<Box<[Strip]>>,
 }
@@ -177,7 +180,9 @@ impl Task for FinishTile {
 
     fn run(&self, resources: &Resources, TileValues { values, witnesses }: TileValues) -> Result<FinishedTile> {
         let matrices = [self.conversion.apply(resources, values)?].into_iter().chain(witnesses);
-        self.layouts.iter().zip(matrices).map(|(layout, tile)| layout.finish(resources, self.corner, tile)).collect()
+        let finished =
+            self.layouts.iter().zip(matrices).map(|(layout, tile)| layout.finish(resources, self.corner, tile));
+        Ok(FinishedTile { matrices: finished.collect::<Result<_>>()? })
     }
 }
 

@@ -33,7 +33,7 @@ impl Minio {
         let Some(binary) = std::env::var_os("TRIGON_TEST_MINIO") else {
             let test = std::thread::current().name().unwrap_or_default().to_owned();
             // Unlike `eprintln!`, this is not hidden when the test passes.
-            writeln!(std::io::stderr(), "SKIPPED {test}: set TRIGON_TEST_MINIO to the path of a minio binary").unwrap();
+            let _ = writeln!(std::io::stderr(), "SKIPPED {test}: set TRIGON_TEST_MINIO to the path of a minio binary");
             return None;
         };
         let folder = sandbox.path("minio");
