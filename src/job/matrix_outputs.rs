@@ -1,6 +1,5 @@
 //! Where a matrix goes as its tiles arrive, together with its witnesses if those are wanted.
 
-use crate::data::diagnostic::bad_option;
 use crate::data::{Dtype, Matrix, Resources, Result};
 use crate::io::write::{Finished, Labels, MatrixTarget, MatrixWriter, NpyFile, Output, Saved};
 use crate::load::save::{Conversion, FinishedTile, SharedMatrices};
@@ -15,9 +14,7 @@ pub(super) struct MatrixTargets {
 
 impl MatrixTargets {
     pub fn open(resources: &Resources, values: &Output, witnesses: Option<&Output>) -> Result<Self> {
-        if *values != Output::Memory && witnesses == Some(values) {
-            return Err(bad_option("both outputs are the same file", "give each its own name").into());
-        }
+        Output::check_distinct([Some(values), witnesses])?;
         let open = |output| MatrixTarget::open(resources, output);
         Ok(Self { values: open(values)?, witnesses: witnesses.map(open).transpose()? })
     }

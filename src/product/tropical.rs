@@ -21,7 +21,8 @@ use crate::runtime::{Context, Task, Work};
 /// The witness of an entry that no k gives.
 const NO_WITNESS: i32 = -1;
 
-/// A slab of an operand in a file is held twice, as it was read and packed, so it is thinner.
+/// A slab of an operand in a file is held twice, as it was read and packed, so it is thinner. That is unless
+/// steps can be skipped, since a thick slab skips a larger share.
 const STORED_SLAB: usize = 1024;
 
 /// Whether a product also gives, for each entry, the least k that attains it.
@@ -94,11 +95,7 @@ pub(crate) fn multiply(
     witnesses: Witnesses,
     sink: &mut Sink<'_>,
 ) -> Result<()> {
-    let mut requirements = requirements(a.dtype(), witnesses);
-    if !a.is_here() || !b.is_here() {
-        requirements.slab = STORED_SLAB;
-    }
-    let tiling = Tiling::new(context, Shape::of(a, b), requirements);
+    let tiling = Tiling::new(context, Shape::of(a, b), requirements(a.dtype(), witnesses));
     let task = TropicalTile { semiring, witnesses, slab: tiling.tile.depth };
     let tasks = tiling.diagonals().map(|place| {
         let work = Work::new(task, place.factors(a, b), tiling.memory);
@@ -125,12 +122,18 @@ impl Task for TropicalTile {
 
     fn run(&self, resources: &Resources, Factors { a, b }: Factors) -> Result<TileValues> {
         let load = |slab| resources.store().load(slab, resources.memory());
+        let mut slab = if a.is_here() && b.is_here() { self.slab } else { self.slab.min(STORED_SLAB) };
+        let mut steps = 0..0;
         with_number!(a.dtype(), S => {
             let mut best = self.start::<S>((a.rows(), b.columns()), None);
-            for steps in spans(0..a.columns(), self.slab) {
+            while steps.end < a.columns() {
+                steps = steps.end..a.columns().min(steps.end + slab);
                 let a = load(a.window(0..a.rows(), steps.clone()))?;
                 let b = load(b.window(steps.clone(), 0..b.columns()))?;
-                self.offer(resources.isa(), (a.view(), b.view()), steps.start, &mut best);
+                let steps_taken = self.offer(resources.isa(), (a.view(), b.view()), steps.start, &mut best);
+                if steps_taken < a.rows() * steps.len() * b.columns() {
+                    slab = self.slab;
+                }
             }
             Ok(best.finish())
         })
@@ -179,18 +182,18 @@ impl TropicalTile {
         BestSoFar { values, witnesses }
     }
 
-    /// Takes the steps of one slab of each operand, the first of which is `first_k`.
+    /// Takes the steps of one slab of each operand, the first of which is `first_k`. Returns how many it took.
     fn offer<S: Number>(
         &self,
         isa: Isa,
         (a, b): (ArrayView2<'_, S>, ArrayView2<'_, S>),
         first_k: usize,
         best: &mut BestSoFar<S>,
-    ) {
+    ) -> usize {
         let no_path = self.semiring.no_path::<S>();
         let (of_a, of_b) = rayon::join(|| ValueStats::of(isa, a, no_path), || ValueStats::of(isa, b, no_path));
         if has_no_path(&of_a) || has_no_path(&of_b) {
-            return;
+            return 0;
         }
 
         let coding = Coding::new(&of_a, &of_b, self.semiring);
@@ -199,8 +202,8 @@ impl TropicalTile {
             let a = (a, coding.encode_a::<T>());
             let b = (b, coding.encode_b::<T>());
             let improve = move |cell: &mut S, sum: T| coding.improve(cell, sum);
-            tropical::offer(isa, a, b, (best.values.view_mut(), improve), witnesses);
-        });
+            tropical::offer(isa, a, b, (best.values.view_mut(), improve), witnesses)
+        })
     }
 }
 

@@ -75,21 +75,21 @@ impl Blocks for BlocksService {
     type FetchStream = ReceiverStream<Result<v1::Chunk, Status>>;
 
     async fn fetch(&self, request: Request<v1::BlockName>) -> Result<Response<Self::FetchStream>, Status> {
-        let v1::BlockName { job, hash, is_stored } = request.into_inner();
+        let v1::BlockName { job, hash, is_stored, turn } = request.into_inner();
         let hash = hash.try_into().map_err(|_| Status::invalid_argument("a block's hash is 32 bytes"))?;
 
         let (sender, receiver) = mpsc::channel(BUFFERED_CHUNKS);
-        tokio::spawn(send_when_present(self.cache.clone(), BlockKey { job, hash }, is_stored, sender));
+        tokio::spawn(send_when_present(self.cache.clone(), BlockKey { job, hash }, is_stored, turn, sender));
         Ok(Response::new(ReceiverStream::new(receiver)))
     }
 }
 
 /// Waits for a block to be in the cache, and sends it.
-async fn send_when_present(cache: Arc<Cache>, key: BlockKey, is_stored: bool, sender: ChunkSender) {
+async fn send_when_present(cache: Arc<Cache>, key: BlockKey, is_stored: bool, turn: u64, sender: ChunkSender) {
     let asked = Instant::now();
     let mut last_keepalive = asked;
     while !sender.is_closed() {
-        let max_wait = match cache.look_up(&key) {
+        let max_wait = match cache.look_up(&key, turn) {
             Lookup::Present(matrix) => {
                 tokio::task::spawn_blocking(move || send(&matrix, is_stored, &sender));
                 return;

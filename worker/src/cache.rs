@@ -1,7 +1,7 @@
 //! The blocks that a worker holds, for its own tasks and for other workers'. The least recently used are evicted first.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use tokio::sync::OnceCell;
 use trigon::Matrix;
@@ -34,7 +34,7 @@ pub(crate) struct Reservation {
 
 pub(crate) enum Lookup {
     Present(Matrix),
-    /// A task is fetching the block.
+    /// A task of an earlier turn is fetching the block. One of a later turn might be waiting for the asker.
     Arriving,
     Absent,
 }
@@ -58,6 +58,13 @@ struct CachedBlock {
     bytes: u64,
     last_used: u64,
     retention: Retention,
+    /// The turn of the fetch that is under way, which holds the other end.
+    fetch: Weak<u64>,
+}
+
+/// A fetch is under way until this is dropped.
+pub(crate) struct Fetch {
+    _turn: Arc<u64>,
 }
 
 impl Cache {
@@ -78,12 +85,31 @@ impl Cache {
         Reservation { slot, evicted }
     }
 
-    pub fn look_up(&self, key: &BlockKey) -> Lookup {
+    /// Puts a block in its reserved place. It does not wait for a fetch of that block, which may be bound to fail.
+    pub fn fill(&self, key: &BlockKey, matrix: Matrix) {
+        if let Some(block) = self.lock().blocks.get_mut(key)
+            && !block.slot.initialized()
+            && block.slot.set(matrix.clone()).is_err()
+        {
+            block.slot = Arc::new(OnceCell::from(matrix));
+        }
+    }
+
+    pub fn start_fetch(&self, key: &BlockKey, turn: u64) -> Fetch {
+        let turn = Arc::new(turn);
+        if let Some(block) = self.lock().blocks.get_mut(key) {
+            block.fetch = Arc::downgrade(&turn);
+        }
+        Fetch { _turn: turn }
+    }
+
+    /// How a block stands for one who asks in this turn.
+    pub fn look_up(&self, key: &BlockKey, turn: u64) -> Lookup {
         let contents = self.lock();
         let Some(block) = contents.blocks.get(key) else { return Lookup::Absent };
         match block.slot.get() {
             Some(matrix) => Lookup::Present(matrix.clone()),
-            None if block.is_in_use() => Lookup::Arriving,
+            None if block.fetch.upgrade().is_some_and(|own_turn| *own_turn < turn) => Lookup::Arriving,
             None => Lookup::Absent,
         }
     }
@@ -112,7 +138,7 @@ impl Contents {
     fn touch(&mut self, key: BlockKey, bytes: u64, retention: Retention) -> Slot {
         let block = self.blocks.entry(key).or_insert_with(|| {
             self.bytes += bytes;
-            CachedBlock { slot: Slot::default(), bytes, last_used: 0, retention }
+            CachedBlock { slot: Slot::default(), bytes, last_used: 0, retention, fetch: Weak::new() }
         });
         if retention == Retention::Pinned {
             block.retention = Retention::Pinned;
@@ -210,13 +236,31 @@ mod tests {
     }
 
     #[test]
-    fn an_empty_slot_is_arriving_only_while_someone_holds_it() {
+    fn a_block_is_arriving_only_during_a_fetch_and_only_for_later_turns() {
         let cache = Cache::new(BLOCK_BYTES);
-        let fetching = cache.reserve(key(1), BLOCK_BYTES, Retention::Evictable);
-        assert!(matches!(cache.look_up(&key(1)), Lookup::Arriving));
+        let _reserved = cache.reserve(key(1), BLOCK_BYTES, Retention::Evictable);
+        let is_arriving = |turn| matches!(cache.look_up(&key(1), turn), Lookup::Arriving);
+        assert!(!is_arriving(6));
 
-        drop(fetching);
-        assert!(matches!(cache.look_up(&key(1)), Lookup::Absent));
+        let fetch = cache.start_fetch(&key(1), 5);
+        assert_eq!([4, 5, 6].map(is_arriving), [false, false, true]);
+
+        drop(fetch);
+        assert!(!is_arriving(6));
+    }
+
+    #[tokio::test]
+    async fn a_block_that_is_made_again_does_not_wait_for_a_fetch_of_it() {
+        let cache = Cache::new(BLOCK_BYTES);
+        let slot = cache.reserve(key(1), BLOCK_BYTES, Retention::Pinned).slot;
+
+        let doomed_fetch = || async {
+            cache.fill(&key(1), trigon::ndarray::array![[7]].into());
+            Err("its holder has gone")
+        };
+        assert!(slot.get_or_try_init(doomed_fetch).await.is_err());
+
+        assert!(matches!(cache.look_up(&key(1), 0), Lookup::Present(_)));
     }
 
     #[tokio::test]

@@ -143,7 +143,7 @@ impl Fetcher {
     async fn fetch_from(&self, source: &Source, job: u64, block: &v1::Block) -> Result<Matrix, Status> {
         let max_silence = source.max_silence;
         let mut client = BlocksClient::new(source.channel.clone());
-        let name = v1::BlockName { job, hash: block.hash.clone(), is_stored: block.is_stored() };
+        let name = v1::BlockName { job, hash: block.hash.clone(), is_stored: block.is_stored(), turn: block.turn };
         let chunks = within(max_silence, client.fetch(name)).await?.into_inner();
 
         let block = block.clone();

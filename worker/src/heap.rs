@@ -1,9 +1,19 @@
-//! How much memory this process uses, for its heartbeats.
+//! How much memory this process uses, and giving back what it has freed.
 
 /// The bytes of resident memory that are not mapped files, or 0 if the system does not say.
 pub(crate) fn bytes_in_use() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     anonymous_bytes(&status).unwrap_or(0)
+}
+
+/// glibc keeps the pages of freed blocks that lie between live ones. After a shuffle they can outweigh all the rest.
+pub(crate) fn release_freed_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[allow(unsafe_code)]
+    // SAFETY: it takes no pointer, and locks each arena that it trims.
+    unsafe {
+        libc::malloc_trim(0);
+    }
 }
 
 /// Reads a line such as `RssAnon:   1234 kB`.

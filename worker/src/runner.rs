@@ -9,13 +9,13 @@ use std::sync::Arc;
 
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
-use trigon::internal::{Block, Memory, Window, perform};
+use trigon::internal::{Block, Memory, Store, Window, perform};
 use trigon::{Engine, Error, Matrix};
 use trigon_proto::v1::workers_client::WorkersClient;
 use trigon_proto::v1::{self, delivery, from_worker};
 use trigon_proto::{blocks, message_of, transport};
 
-use crate::cache::{BlockKey, Retention, Slot};
+use crate::cache::{BlockKey, Lookup, Retention, Slot};
 use crate::fetcher::FetchError;
 use crate::state::WorkerState;
 
@@ -136,7 +136,7 @@ impl TaskRunner {
             self.send(from_worker::Message::Evicted(v1::BlockName {
                 job: evicted.job,
                 hash: evicted.hash.into(),
-                is_stored: false,
+                ..v1::BlockName::default()
             }));
         }
         Some(reservation.slot)
@@ -191,7 +191,7 @@ impl TaskRunner {
         let state = self.state.clone();
         let store = self.engine.store().clone();
         tokio::spawn(async move {
-            match slot.get_or_try_init(|| state.fetcher.fetch(job, &block, &store)).await {
+            match slot.get_or_try_init(|| fetch_block(&state, job, &block, &store)).await {
                 Ok(_) => Ok(()),
                 Err(error) => Err(TaskFailure::of_fetch(error, block)),
             }
@@ -218,8 +218,9 @@ impl TaskRunner {
 
     fn keep(&self, job: u64, outputs: Vec<TaskOutput>) {
         for output in outputs {
-            if let Some(slot) = self.reserve_block(job, &output.description, Retention::Pinned) {
-                let _ = slot.set(output.matrix); // If the slot is taken, it is by an equal block.
+            if let Some(hash) = output.description.name() {
+                self.reserve_block(job, &output.description, Retention::Pinned);
+                self.state.cache.fill(&BlockKey { job, hash }, output.matrix);
             }
         }
     }
@@ -243,6 +244,17 @@ impl TaskRunner {
             }
         }
     }
+}
+
+async fn fetch_block(state: &WorkerState, job: u64, block: &v1::Block, store: &Store) -> Result<Matrix, FetchError> {
+    let key = BlockKey { job, hash: block.name().unwrap_or_default() };
+    let _fetch = state.cache.start_fetch(&key, block.turn);
+    let fetched = state.fetcher.fetch(job, block, store).await;
+    // A lost block may have been made again here meanwhile.
+    fetched.or_else(|error| match state.cache.look_up(&key, block.turn) {
+        Lookup::Present(matrix) => Ok(matrix),
+        Lookup::Arriving | Lookup::Absent => Err(error),
+    })
 }
 
 fn describe(Block { matrix, is_kept }: Block, returns_all: bool, memory: &Memory) -> trigon::Result<TaskOutput> {

@@ -91,7 +91,11 @@ impl Session {
     }
 
     fn send_heartbeat(&self) {
-        self.runner.send(from_worker::Message::Heartbeat(v1::Heartbeat { memory_used: heap::bytes_in_use() }));
+        let memory_used = heap::bytes_in_use();
+        self.runner.send(from_worker::Message::Heartbeat(v1::Heartbeat { memory_used }));
+        if memory_used > self.state.engine.memory().limit() as u64 / 2 {
+            tokio::task::spawn_blocking(heap::release_freed_pages);
+        }
     }
 
     /// Waits a moment for the coordinator to hang up, which shows that it has heard.

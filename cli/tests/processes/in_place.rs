@@ -109,6 +109,22 @@ fn a_list_in_parquet_reads_back_as_the_one_in_text() {
 }
 
 #[test]
+fn an_output_replaces_only_an_earlier_output() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("count examples/flights.csv --per-vertex -o out/");
+    sandbox.ok("count examples/roads.csv --per-vertex -o out/");
+
+    sandbox.write("out/part-00000-3f2a-c000.snappy.parquet", "written by Spark");
+    sandbox.run("count examples/flights.csv --per-vertex -o out/").failed(2, "no part of an earlier output");
+    assert_eq!(sandbox.names_in("out").len(), 3);
+
+    for second in ["./d.npy".to_owned(), sandbox.url("d.npy")] {
+        sandbox.run(&format!("apsp examples/flights.csv -o d.npy --predecessors {second}")).failed(2, "the same file");
+    }
+    sandbox.run("dominance examples/laptops.csv -o d.csv --pairs d.csv").failed(2, "the same file");
+}
+
+#[test]
 fn a_job_opens_nothing_outside_the_roots() {
     let sandbox = Sandbox::new();
     let cluster = cluster_in(&sandbox);

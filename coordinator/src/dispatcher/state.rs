@@ -62,7 +62,7 @@ impl DispatcherState {
         }
     }
 
-    /// A number for a worker or a task, higher than all before it.
+    /// A number for a worker, a task or a turn, higher than all before it.
     pub fn new_id(&mut self) -> u64 {
         self.last_id += 1;
         self.last_id
@@ -93,7 +93,7 @@ impl DispatcherState {
                     let hash = block.map(Vec::from).unwrap_or_default();
                     self.send_to_worker(
                         worker,
-                        to_worker::Message::Forget(v1::BlockName { job: job.0, hash, is_stored: false }),
+                        to_worker::Message::Forget(v1::BlockName { job: job.0, hash, ..v1::BlockName::default() }),
                     );
                 }
                 Action::Waiting { job, need } => self.send_to_driver(job, Reply::Waiting(need)),
@@ -131,10 +131,12 @@ impl DispatcherState {
     }
 
     /// `sources` has a list for each input that travels apart from the assignment.
-    fn assign(&self, worker: WorkerId, task: TaskId, sources: Vec<Vec<WorkerId>>) {
+    fn assign(&mut self, worker: WorkerId, task: TaskId, sources: Vec<Vec<WorkerId>>) {
         let Some(mut assignment) = self.tasks.get(&task).cloned() else { return };
+        let turn = self.new_id();
         let large_inputs = assignment.inputs.iter_mut().filter(|block| block.name().is_some());
         for (block, sources) in large_inputs.zip(sources) {
+            block.turn = turn;
             block.is_read_directly = self.is_read_directly(block);
             if !block.is_read_directly {
                 block.peers = sources.into_iter().filter_map(|id| Some(self.workers.get(&id)?.as_peer(id))).collect();

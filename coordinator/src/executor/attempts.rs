@@ -9,7 +9,7 @@ use trigon::{Error, Result};
 use trigon_proto::{blocks, v1};
 
 use super::block_table::BlockTable;
-use super::lineage::{History, KeptBlock, Lineage, Pin, Source};
+use super::lineage::{KeptBlock, Lineage, Pin, Source};
 use crate::block::DescribedBlock;
 use crate::dispatcher::Dispatcher;
 use crate::scheduler::{JobId, TaskId};
@@ -18,6 +18,9 @@ use crate::sync::lock;
 
 /// A block that has been lost this often is next sent to the coordinator, so the job ends even if losses go on.
 const MAX_LOSSES: u32 = 3;
+/// A block that is lost again after this many, though no worker has gone, shows that workers can't reach each other.
+/// One alone may come of a late report on the loss before it.
+const MAX_UNEXPLAINED_LOSSES: u32 = 2;
 
 /// One run of a task, which is with the dispatcher or waits for a lost block.
 pub(super) struct Attempt {
@@ -96,8 +99,8 @@ impl Attempts {
     pub fn recover(&mut self, attempt: Attempt) {
         let departures = self.dispatcher.departures();
         let is_lost_again = |pin: &Arc<Pin>| {
-            let history = *lock(&pin.history);
-            history.times > 0 && history.departures == departures && self.is_lost(pin)
+            let times = lock(&pin.history).times_since_a_departure(departures);
+            times >= MAX_UNEXPLAINED_LOSSES && self.is_lost(pin)
         };
         if !self.is_relaying && attempt.pins.iter().any(is_lost_again) {
             self.dispatcher.record_fault("workers can't reach each other, so blocks go through the coordinator");
@@ -124,10 +127,7 @@ impl Attempts {
             is_replaced |= id == lost.block.id;
             match (self.blocks.pin_of(&id), matrix) {
                 (Some(pin), Some(matrix)) => drop(pin.copy.set(matrix)),
-                (Some(pin), None) => {
-                    let mut history = lock(&pin.history);
-                    *history = History { times: history.times + 1, departures };
-                }
+                (Some(pin), None) => lock(&pin.history).record(departures),
                 (None, Some(_)) => {}
                 (None, None) => self.dispatcher.release_block(self.job, id),
             }

@@ -54,7 +54,21 @@ pub(super) struct Pin {
 pub(super) struct History {
     pub times: u32,
     /// How many workers had gone by the last time.
-    pub departures: u64,
+    departures: u64,
+    /// The times since one went.
+    times_in_a_row: u32,
+}
+
+impl History {
+    pub fn record(&mut self, departures: u64) {
+        *self =
+            Self { times: self.times + 1, departures, times_in_a_row: self.times_since_a_departure(departures) + 1 };
+    }
+
+    /// `departures` is how many workers have gone by now.
+    pub fn times_since_a_departure(self, departures: u64) -> u32 {
+        if departures == self.departures { self.times_in_a_row } else { 0 }
+    }
 }
 
 impl Pin {

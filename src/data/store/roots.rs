@@ -53,7 +53,8 @@ impl Roots {
         let (problem, cure) = match self {
             Self::Under(roots) if !roots.is_empty() => {
                 let roots = roots.iter().map(Url::to_string).collect::<Vec<_>>().join(", ");
-                let problem = text!["this is under no ", option("data_root"), " of the coordinator, links followed"];
+                let problem =
+                    text!["this is outside the coordinator's ", option("data_root"), ", or a link leads it out"];
                 (problem, text!["keep to {roots}"])
             }
             _ => (
@@ -62,6 +63,16 @@ impl Roots {
             ),
         };
         bad_option(problem, cure).in_file(url).into()
+    }
+}
+
+impl Url {
+    /// The same for any two that lead to one place from this machine.
+    pub(crate) fn resolved(self) -> Self {
+        match self {
+            Self::File(path) => Self::File(with_links_followed(Path::new(&path)).display().to_string()),
+            object @ Self::S3(_) => object,
+        }
     }
 }
 

@@ -19,8 +19,10 @@ pub(crate) struct OutputFolder {
     parts: Vec<(Staged, Option<String>)>,
 }
 
+/// Spark's own parts have more in their names, and are someone's data.
 fn is_part(name: &str) -> bool {
-    name.starts_with(PART_PREFIX) && name.ends_with(PART_SUFFIX) && !name.contains('/')
+    let number = name.strip_prefix(PART_PREFIX).and_then(|rest| rest.strip_suffix(PART_SUFFIX)?.parse().ok());
+    number.is_some_and(|number| part_name(number) == name)
 }
 
 /// Wide enough that the order of the names is that of the rows.
@@ -36,7 +38,8 @@ impl OutputFolder {
         resources.ledger().make_folder(&url)?;
         let names = resources.store().names_in(&url)?;
         if let Some(stranger) = names.iter().find(|name| !is_part(name) && !name.starts_with(['.', '_'])) {
-            let problem = format!("this folder holds {}, which is no Parquet part", words::quoted(stranger));
+            let problem =
+                format!("this folder holds {}, which is no part of an earlier output", words::quoted(stranger));
             return Err(refusal(&problem, "name a new folder, or a file that ends in .csv, .tsv or .parquet").into());
         }
         Ok(Self { destination, url, resources: resources.clone(), parts: Vec::new() })

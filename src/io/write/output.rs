@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::destination::Destination;
 use super::file::OutputFile;
 use super::folder::OutputFolder;
+use crate::data::diagnostic::bad_option;
 use crate::data::store::Url;
 use crate::data::{Matrix, Result};
 
@@ -22,6 +23,15 @@ pub enum Output {
 }
 
 impl Output {
+    /// Refuses a job's two outputs if they would be one file, however each is spelled.
+    pub(crate) fn check_distinct(outputs: [Option<&Self>; 2]) -> Result<()> {
+        let [first, second] = outputs.map(|output| Some(output?.destination().ok()??.url()?.resolved()));
+        if first.is_some() && first == second {
+            return Err(bad_option("both outputs are the same file", "give each its own name").into());
+        }
+        Ok(())
+    }
+
     /// Absent for memory.
     pub(super) fn destination(&self) -> Result<Option<Destination>> {
         Ok(match self {

@@ -178,6 +178,7 @@ impl Dominance {
     fn run_with_pairs(&self, table: &Input, job: &mut RunningJob<'_>) -> Result<Answer> {
         let Run { context, method } = job.run;
         method.check_among("a question of dominance", &dominance::METHODS)?;
+        Output::check_distinct([job.output, self.pairs.as_ref()])?;
         let target = job.output.map(|output| MatrixTarget::open(context, output)).transpose()?;
         let mut list = self
             .pairs
