@@ -23,6 +23,8 @@ pub(super) struct Directory {
 struct BlockRecord {
     /// The workers that have the block or are fetching it, earliest first.
     holders: Vec<WorkerId>,
+    /// For a task's output: the holders that are known to have all of it, since they made it or have used it.
+    proven: Vec<WorkerId>,
     /// The holders whose search has dropped the block. Its next reader puts it back.
     not_searched_by: Vec<WorkerId>,
     /// The ready tasks that read it.
@@ -43,6 +45,18 @@ impl BlockRecord {
     fn remove_holder(&mut self, worker: WorkerId) {
         self.holders.retain(|&holder| holder != worker);
         self.not_searched_by.retain(|&holder| holder != worker);
+        // With the last proven holder the block is lost. To ask each of the others would take far longer than to make it.
+        if self.proven == [worker] {
+            self.holders.clear();
+            self.not_searched_by.clear();
+        }
+        self.proven.retain(|&holder| holder != worker);
+    }
+
+    fn prove(&mut self, worker: WorkerId) {
+        if self.holders.contains(&worker) && !self.proven.contains(&worker) {
+            self.proven.push(worker);
+        }
     }
 
     fn is_unused(&self) -> bool {
@@ -76,9 +90,17 @@ impl Directory {
     /// Records that a worker made a block. It has all of it, so it becomes the first holder.
     pub fn add_producer(&mut self, worker: WorkerId, block: BlockId) {
         let record = self.blocks.entry(block).or_default();
-        record.remove_holder(worker);
+        record.holders.retain(|&holder| holder != worker);
         record.holders.insert(0, worker);
+        record.prove(worker);
         self.to_search.entry(worker).or_default().insert(block);
+    }
+
+    /// Records that a worker has finished a task, and so has all of the earlier outputs that it read.
+    pub fn prove_holder(&mut self, worker: WorkerId, task: &TaskSpec) {
+        for input in task.inputs.iter().filter(|input| input.is_only_on_workers) {
+            self.update(input.block, |record| record.prove(worker));
+        }
     }
 
     /// Records that a worker is to have a block, and returns the workers that it should ask.
@@ -103,6 +125,7 @@ impl Directory {
         let mut holders = Vec::new();
         self.update(block, |record| {
             holders = std::mem::take(&mut record.holders);
+            record.proven.clear();
             record.not_searched_by.clear();
         });
         for &holder in &holders {
@@ -125,7 +148,10 @@ impl Directory {
         let mut tasks = Vec::new();
         let mut unread = Vec::new();
         for block in to_search.iter().take(MAX_BLOCKS_SEARCHED) {
-            let record = self.blocks.get_mut(block).expect("a block with a holder has a record");
+            let Some(record) = self.blocks.get_mut(block) else {
+                unread.push(*block); // It was lost.
+                continue;
+            };
             tasks.extend(record.readers.iter().take(MAX_READERS_SEARCHED));
             if record.readers.is_empty() {
                 record.not_searched_by.push(worker);
@@ -223,6 +249,24 @@ mod tests {
         assert_eq!(directory.add_holder(OTHER_WORKER, BLOCK), []);
         directory.add_producer(WORKER, BLOCK);
         assert_eq!(directory.add_holder(OTHER_WORKER, BLOCK), [WORKER]);
+    }
+
+    #[test]
+    fn an_output_is_lost_with_the_last_worker_that_is_known_to_have_it() {
+        let task = reader(7, &[Input { is_only_on_workers: true, ..input(BLOCK, 1) }]);
+        for has_finished in [false, true] {
+            let mut directory = Directory::default();
+            directory.add_producer(WORKER, BLOCK);
+            directory.add_holder(OTHER_WORKER, BLOCK);
+            if has_finished {
+                directory.prove_holder(OTHER_WORKER, &task);
+            }
+
+            directory.remove_worker(WORKER);
+
+            assert_eq!(directory.has_lost_input(&task), !has_finished);
+            assert_eq!(directory.tasks_near(OTHER_WORKER), []);
+        }
     }
 
     #[test]

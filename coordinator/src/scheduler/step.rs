@@ -132,7 +132,8 @@ impl Scheduler {
         }
 
         let task_time = now.saturating_sub(self.tables.workers[&worker].running_since);
-        let (_, job) = self.tables.task_and_job(task);
+        let (finished, job) = self.tables.task_and_job(task);
+        job.directory.prove_holder(worker, &finished.spec);
         let mean_task_time = job.record_task_time(task_time);
         for block in kept {
             job.directory.add_producer(worker, block);

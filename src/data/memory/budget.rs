@@ -19,21 +19,26 @@ use super::storage::Storage;
 use crate::data::diagnostic::too_large;
 use crate::data::{Error, Result, disk, words};
 
-/// Smaller arrays stay on the heap whatever the limit, since a process can map only some 65,000 files.
-const MIN_SPILL_BYTES: usize = 256 << 10;
+/// A smaller array is not worth a file, and stays on the heap whatever the limit.
+const MIN_SPILL_BYTES: usize = 16 << 10;
+/// A process can map only some 65,000 files. Once it has this many, only large arrays spill.
+const MANY_SCRATCH_FILES: usize = 1 << 15;
+const LARGE_ARRAY_BYTES: usize = 256 << 10;
 
 /// A memory limit and a count of what is in use. Clones share the count.
 #[derive(Clone, Debug)]
 pub struct Memory {
     limit: usize,
     resident_bytes: Arc<AtomicUsize>,
+    /// Each spilled array has a clone of this, which so counts them.
+    spills: Arc<()>,
     scratch: PathBuf,
 }
 
 impl Memory {
     /// A limit of `limit` bytes, past which arrays spill into the folder `scratch`.
     pub fn new(limit: usize, scratch: PathBuf) -> Self {
-        Self { limit, resident_bytes: Arc::default(), scratch }
+        Self { limit, resident_bytes: Arc::default(), spills: Arc::default(), scratch }
     }
 
     /// The whole limit.
@@ -60,7 +65,7 @@ impl Memory {
     pub fn allocate<T: Pod>(&self, len: usize) -> Result<Held<T>> {
         let bytes = len.saturating_mul(size_of::<T>());
         if let Some(reservation) = self.reserve(bytes) {
-            return Ok(Held { buffer: Buffer::zeroed(len), reservation: Some(reservation) });
+            return Ok(Held { buffer: Buffer::zeroed(len), claim: Claim::Heap(reservation) });
         }
 
         let pages = self.map_scratch_file(bytes).map_err(|cause| {
@@ -71,7 +76,7 @@ impl Memory {
             }
             Error::failed(format_args!("spill {size} to {}", self.scratch.display()), cause)
         })?;
-        Ok(Held { buffer: Buffer::mapped(pages, len), reservation: None })
+        Ok(Held { buffer: Buffer::mapped(pages, len), claim: Claim::ScratchFile(self.spills.clone()) })
     }
 
     /// A copy of `values`, on the heap if it fits and else in a scratch file.
@@ -93,9 +98,11 @@ impl Memory {
 
     /// Counts so many bytes as resident, unless they should spill.
     pub(crate) fn reserve(&self, bytes: usize) -> Option<Reservation> {
+        let has_many_files = Arc::strong_count(&self.spills) > MANY_SCRATCH_FILES;
+        let least_to_spill = if has_many_files { LARGE_ARRAY_BYTES } else { MIN_SPILL_BYTES };
         let add_if_it_fits = |resident: usize| {
             let total = resident.checked_add(bytes)?;
-            let fits = total <= self.for_resident_data() || bytes < MIN_SPILL_BYTES;
+            let fits = total <= self.for_resident_data() || bytes < least_to_spill;
             fits.then_some(total)
         };
         self.resident_bytes.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add_if_it_fits).ok()?;
@@ -134,8 +141,13 @@ impl Drop for Reservation {
 /// An array from [`Memory::allocate`]. If it is on the heap, it counts against the limit for as long as it lives.
 pub struct Held<T> {
     buffer: Buffer<T>,
-    /// Absent if the array has spilled.
-    reservation: Option<Reservation>,
+    claim: Claim,
+}
+
+#[expect(dead_code, reason = "each is only there to be dropped")]
+enum Claim {
+    Heap(Reservation),
+    ScratchFile(Arc<()>),
 }
 
 impl<T: Pod> Held<T> {
@@ -145,7 +157,7 @@ impl<T: Pod> Held<T> {
 
     /// The same bytes as another type, if that has the same size.
     pub(crate) fn recast<U: Pod>(self) -> Option<Held<U>> {
-        Some(Held { buffer: self.buffer.recast()?, reservation: self.reservation })
+        Some(Held { buffer: self.buffer.recast()?, claim: self.claim })
     }
 }
 
@@ -183,7 +195,7 @@ mod tests {
     }
 
     fn has_spilled(array: &Held<u8>) -> bool {
-        array.reservation.is_none()
+        matches!(array.claim, Claim::ScratchFile(_))
     }
 
     #[test]
@@ -205,6 +217,16 @@ mod tests {
     fn a_small_array_never_spills() {
         let memory = Memory::new(0, std::env::temp_dir());
         assert!(!has_spilled(&memory.allocate(MIN_SPILL_BYTES - 1).unwrap()));
+    }
+
+    #[test]
+    fn only_large_arrays_spill_once_there_are_many_files() {
+        let memory = Memory::new(0, std::env::temp_dir());
+        assert!(has_spilled(&memory.allocate(LARGE_ARRAY_BYTES - 1).unwrap()));
+
+        let _others = vec![memory.spills.clone(); MANY_SCRATCH_FILES];
+        assert!(!has_spilled(&memory.allocate(LARGE_ARRAY_BYTES - 1).unwrap()));
+        assert!(has_spilled(&memory.allocate(LARGE_ARRAY_BYTES).unwrap()));
     }
 
     #[test]
