@@ -94,7 +94,7 @@ impl Driver {
         if self.kept.len() > MAX_KEPT_BLOCKS { Some(self.kept.remove(0)) } else { None }
     }
 
-    /// Goes on from what the coordinator has, as after a rollback or a user's second try.
+    /// Goes on from what the coordinator has, as after a loss or a user's second try.
     pub fn forget_kept_blocks(&mut self) {
         self.kept.clear();
     }
