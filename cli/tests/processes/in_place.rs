@@ -227,3 +227,16 @@ fn a_batch_job_leaves_in_place_only_what_is_in_its_shared_folder() {
     cluster.ok(&format!("jobs result {job} -o data/d%41.npy --second-output q.npy"));
     sandbox.assert_same_file("p.npy", "q.npy");
 }
+
+#[test]
+fn workers_that_cannot_reach_each_other_build_a_graph_through_the_coordinator() {
+    let sandbox = Sandbox::new();
+    let cluster = cluster_in(&sandbox);
+    let unreachable = format!("worker --threads 1 --advertise {}", Cluster::free_address());
+    let _workers = ["one", "two"].map(|name| cluster.worker_from(&unreachable, name));
+    sandbox.write("data/g.csv", &edge_list(3, |number| number.to_string()));
+
+    let there = cluster.json(&with_urls(&sandbox, "triangle @g.csv --top 5"));
+
+    assert_eq!(there, sandbox.ok("triangle data/g.csv --top 5 --json").json());
+}
