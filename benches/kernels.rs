@@ -20,7 +20,7 @@ use trigon_kernels::ceiling::{self, Addition};
 use trigon_kernels::count::Counting;
 use trigon_kernels::ranks::Ranks;
 use trigon_kernels::tropical::{self, Tropical};
-use trigon_kernels::{Grid, Isa, bits, dominance, prefix_masks};
+use trigon_kernels::{Cancellation, Grid, Isa, bits, dominance, prefix_masks};
 
 /// A smaller product is repeated until it has taken about this many steps, so that it runs long enough to time.
 const MIN_STEPS: usize = 1 << 35;
@@ -251,7 +251,14 @@ fn pruning_work(isa: Isa, Shape { m, k, n }: Shape, case: PruningCase) -> impl F
     };
     move || {
         let witnesses = if case.finds_witnesses { Some((witnesses.view_mut(), 0)) } else { None };
-        tropical::offer(isa, (a.view(), identity), (b.view(), identity), (c.view_mut(), overwrite), witnesses);
+        tropical::offer(
+            isa,
+            &Cancellation::never(),
+            (a.view(), identity),
+            (b.view(), identity),
+            (c.view_mut(), overwrite),
+            witnesses,
+        );
     }
 }
 
@@ -270,16 +277,24 @@ fn rank_only(_: Isa, a: ArrayView2<'_, i32>, b: ArrayView2<'_, i32>, _: &mut Gri
 }
 
 fn compare_values(isa: Isa, a: ArrayView2<'_, i32>, b: ArrayView2<'_, i32>, c: &mut Grid<i32>) {
-    dominance::compare(isa, a, b, identity, STRICT, c.view_mut());
+    dominance::compare(isa, &Cancellation::never(), a, b, identity, STRICT, c.view_mut());
 }
 
 fn compare_ranks(isa: Isa, a: ArrayView2<'_, i32>, b: ArrayView2<'_, i32>, c: &mut Grid<i32>) {
     let Ranks { rows, columns } = Ranks::new(a, b, i64::from, STRICT);
-    dominance::compare(isa, rows.view().t(), columns.view(), |rank| rank as i16, STRICT, c.view_mut());
+    dominance::compare(
+        isa,
+        &Cancellation::never(),
+        rows.view().t(),
+        columns.view(),
+        |rank| rank as i16,
+        STRICT,
+        c.view_mut(),
+    );
 }
 
 fn sum_prefix_masks(isa: Isa, a: ArrayView2<'_, i32>, b: ArrayView2<'_, i32>, c: &mut Grid<i32>) {
-    prefix_masks::product(isa, &Ranks::new(a, b, i64::from, STRICT), c.view_mut());
+    prefix_masks::product(isa, &Cancellation::never(), &Ranks::new(a, b, i64::from, STRICT), c.view_mut());
 }
 
 fn count_work(isa: Isa, Shape { m, k, n }: Shape) -> impl FnMut() + Send {

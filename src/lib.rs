@@ -72,6 +72,7 @@ struct Manual;
 /// What the coordinator, the worker and the command line share with the library. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::data::Cancellation;
     pub use crate::data::diagnostic::spell_flag;
     pub use crate::data::disk::{PendingFile, free_space};
     pub use crate::data::matrix::{Identity, Whereabouts};

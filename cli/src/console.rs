@@ -22,6 +22,7 @@ pub(crate) struct Console {
     stage: Mutex<Stage>,
     last_reason_for_waiting: Mutex<String>,
     is_cancelled: AtomicBool,
+    will_resume: AtomicBool,
 }
 
 impl Console {
@@ -32,6 +33,7 @@ impl Console {
             stage: Mutex::new(Stage::Loading),
             last_reason_for_waiting: Mutex::default(),
             is_cancelled: AtomicBool::default(),
+            will_resume: AtomicBool::default(),
         })
     }
 
@@ -44,7 +46,13 @@ impl Console {
     }
 
     pub fn cancel(&self) {
-        self.is_cancelled.store(true, Ordering::Relaxed);
+        self.is_cancelled.store(true, Ordering::SeqCst);
+    }
+
+    /// Stops the job in such a way that a later command can go on with it.
+    pub fn suspend(&self) {
+        self.will_resume.store(true, Ordering::SeqCst);
+        self.cancel();
     }
 
     /// Takes the progress bar away, or keeps it from appearing.
@@ -93,7 +101,7 @@ impl Observer for Console {
     }
 
     fn is_cancelled(&self) -> bool {
-        self.is_cancelled.load(Ordering::Relaxed)
+        self.is_cancelled.load(Ordering::SeqCst)
     }
 }
 
@@ -106,6 +114,10 @@ impl Watcher for Console {
             self.say(reason);
         }
         reason.clone_into(&mut last_reason);
+    }
+
+    fn will_resume(&self) -> bool {
+        self.will_resume.load(Ordering::SeqCst)
     }
 }
 

@@ -6,7 +6,7 @@ use trigon::{Answer, Engine, Job, Result, Saved};
 use trigon_coordinator::Outcome;
 
 use crate::args::{Printing, Problem};
-use crate::cluster::{client, one_off};
+use crate::cluster::{CommandState, client, one_off};
 use crate::console::{self, Console};
 use crate::failure::Failure;
 use crate::printing::print_answer;
@@ -18,18 +18,23 @@ pub(crate) fn problem(problem: &Problem) -> Result<(), Failure> {
     let job = spec.to_local_job()?;
     let console = Console::new();
 
-    if let Some(address) = &args.cluster {
+    if let Some(address) = &args.place.cluster {
         return block_on(client::run(address, spec, args, &console));
+    }
+    if let Some(workers) = one_off::Request::of(&args.place)? {
+        let folder = args.place.state.as_deref().map(|folder| CommandState::open(folder, &spec.message)).transpose()?;
+        let state = folder.as_ref().map(CommandState::saved);
+        let job = one_off::Order { job, workers, state, can_start_over: spec.can_be_read_again() };
+        let reported =
+            block_on(async { report(one_off::run(job, args, console.clone()).await, args.printing, &console) });
+        // Only now, so that nothing is lost if the answer can't be printed.
+        if let Some(folder) = folder {
+            folder.close(reported.as_ref().err());
+        }
+        return reported;
     }
 
     let engine = args.resources.engine()?;
-    if let Some(workers) = one_off::Request::of(args) {
-        return block_on(async {
-            let outcome = one_off::run(job, engine, workers, args, console.clone()).await;
-            report(outcome, args.printing, &console)
-        });
-    }
-
     let outcome = run_here(&job, &engine, console.clone());
     Ok(report(outcome, args.printing, &console)?)
 }

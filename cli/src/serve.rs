@@ -63,10 +63,10 @@ pub(crate) async fn worker(flags: &WorkerArgs) -> Result<()> {
 
 /// Completes when the server should stop.
 fn stop_signal(flags: &ServerArgs) -> Result<impl Future<Output = ()>> {
-    let requested = signals::stop_requested()?;
+    let mut requests = signals::StopSignals::listen()?;
     Ok(async move {
         tokio::select! {
-            () = requested => {}
+            _ = requests.next() => {}
             () = signals::stdin_closed(), if flags.tied_to_stdin => {}
         }
     })

@@ -1,19 +1,38 @@
 //! The ways in which a process is asked to stop.
 
-use tokio::signal::unix::{SignalKind, signal};
+use tokio::signal::unix::{Signal, SignalKind, signal};
 use trigon::{Error, Result};
 
-/// Completes on Ctrl-C or SIGTERM. From this call on, neither ends the process by itself, however often it comes.
-pub(crate) fn stop_requested() -> Result<impl Future<Output = ()>> {
-    let listen = |kind| signal(kind).map_err(|cause| Error::Failed(format!("could not listen for signals: {cause}")));
-    let mut interrupt = listen(SignalKind::interrupt())?;
-    let mut terminate = listen(SignalKind::terminate())?;
-    Ok(async move {
+/// Who asked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// Ctrl-C: the user no longer wants the answer.
+    Interrupt,
+    /// SIGTERM: the system needs the machine.
+    Terminate,
+}
+
+/// Once this is made, neither signal ends the process by itself, however often it comes.
+pub(crate) struct StopSignals {
+    interrupt: Signal,
+    terminate: Signal,
+}
+
+impl StopSignals {
+    pub fn listen() -> Result<Self> {
+        Ok(Self { interrupt: listen_for(SignalKind::interrupt())?, terminate: listen_for(SignalKind::terminate())? })
+    }
+
+    pub async fn next(&mut self) -> Stop {
         tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
+            _ = self.interrupt.recv() => Stop::Interrupt,
+            _ = self.terminate.recv() => Stop::Terminate,
         }
-    })
+    }
+}
+
+pub(crate) fn listen_for(kind: SignalKind) -> Result<Signal> {
+    signal(kind).map_err(|cause| Error::Failed(format!("could not listen for signals: {cause}")))
 }
 
 /// Completes when standard input closes. The system closes a pipe when the process that started this one ends, even by

@@ -9,7 +9,7 @@
 //! | --- | --- |
 //! | [`scheduler`] | Decides which worker runs which task, with no I/O. |
 //! | `dispatcher` | Feeds the scheduler, and carries out what it decides. |
-//! | `store` | The state folder, and the journal of finished tasks. |
+//! | `store`, `saved_state` | The state folder, and the journal of finished tasks. |
 //! | `executor` | Runs one job's driver, with the cluster for its executor. |
 //! | `jobs` | The jobs that clients have submitted: their queue, status and results. |
 //! | `services`, `http` | The gRPC services, the dashboard and the metrics. |
@@ -23,11 +23,13 @@ mod dispatcher;
 mod executor;
 mod http;
 mod jobs;
+mod saved_state;
 pub mod scheduler;
 mod services;
 mod store;
 mod sync;
 
 pub use config::{Config, Service};
-pub use coordinator::Coordinator;
+pub use coordinator::{Coordinator, OwnJob};
 pub use executor::{Expected, Outcome, Watcher};
+pub use saved_state::SavedState;

@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use trigon_coordinator::scheduler::Action::{Abort, Accept, Assign, Disconnect, Forget, Revoke, Starved, Waiting};
 use trigon_coordinator::scheduler::Departure::{Planned, Unplanned};
-use trigon_coordinator::scheduler::Event::{Closed, Evicted, Heartbeat, Left, Opened, Released, Tick, Withdrawn};
+use trigon_coordinator::scheduler::Event::{
+    Closed, Evicted, Heartbeat, Left, Opened, Paused, Released, Tick, Withdrawn,
+};
 use trigon_coordinator::scheduler::{
     Action, BlockId, Departure, Event, Fault, Input, JobId, MAX_DEATHS, Need, Scheduler, Settings, TaskId, TaskSpec,
     Time, WorkerId,
@@ -191,6 +193,54 @@ fn a_failing_task_tries_other_workers_first_and_then_gives_its_last_reason() {
     scenario.check(failed(1, 1), [assign(2, 1)]);
     scenario.check(failed(2, 1), [assign(1, 1)]);
     scenario.check(failed(1, 1), [abort(1, Fault::Failed("on 1".to_owned()))]);
+}
+
+#[test]
+fn a_task_outlives_any_few_workers_that_fail_at_it_while_another_is_untried() {
+    let mut scenario = Scenario::with(&[1, 2, 3, 4, 5, 6]);
+    scenario.check(task(1), [assign(1, 1)]);
+    for worker in 1..6 {
+        scenario.check(failed(worker, 1), [assign(worker + 1, 1)]);
+    }
+    scenario.check(finished(6, 1), [accept(6, 1)]);
+}
+
+#[test]
+fn a_worker_that_fails_at_everything_is_not_waited_for() {
+    let mut scenario = Scenario::with(&[1]);
+    scenario.check(task(1), [assign(1, 1)]);
+    scenario.check(failed(1, 1), [assign(1, 1)]);
+    scenario.check(failed(1, 1), [assign(1, 1)]);
+    scenario.check(failed(1, 1), [abort(1, Fault::Failed("on 1".to_owned()))]);
+
+    scenario.check(task(2), [assign(1, 2)]);
+    scenario.check(joined(2), []);
+    scenario.check(task(3), [assign(2, 3)]);
+    scenario.check(failed(2, 3), [assign(2, 3)]);
+    scenario.check(failed(2, 3), [assign(2, 3)]);
+    scenario.check(failed(2, 3), [abort(3, Fault::Failed("on 2".to_owned()))]);
+}
+
+#[test]
+fn a_pause_of_the_coordinator_counts_against_no_lease_and_no_wait() {
+    let mut scenario = Scenario::with(&[1]);
+    scenario.after(LEASE - 1).check(Tick, []);
+    scenario.after(1000).check(Paused(Duration::from_secs(1000)), []);
+    scenario.check(Tick, []);
+    scenario.after(2).check(Tick, [Disconnect(WorkerId(1)), Waiting { job: JOB, need: Some(Need::AnyWorker) }]);
+    scenario.after(1000).check(Paused(Duration::from_secs(1000)), []);
+    scenario.check(Tick, []);
+}
+
+#[test]
+fn workers_that_hang_up_on_a_paused_coordinator_do_not_count_against_a_task() {
+    let mut scenario = Scenario::with(&[]);
+    scenario.check(task(1), []);
+    for worker in 1..=2 * u64::from(MAX_DEATHS) {
+        scenario.check(joined(worker), [assign(worker, 1)]);
+        scenario.after(30).check(Paused(Duration::from_secs(30)), []);
+        scenario.check(left(worker, Unplanned), []);
+    }
 }
 
 #[test]

@@ -11,6 +11,7 @@ use std::ops::AddAssign;
 use bytemuck::Pod;
 use ndarray::{ArrayView2, ArrayViewMut2};
 
+use crate::cancellation::Cancellation;
 use crate::isa::{Isa, dispatch};
 use crate::lanes::Compare;
 use crate::micro_kernel::MicroKernel;
@@ -79,6 +80,7 @@ fn micro_kernel<L: Compare<K>, K: Pod>(simd: L, term: Term) -> MicroKernel<K, K>
 /// Adds to each cell the number of k with `key(a[i, k]) ≤ key(b[k, j])`, or with `<` if `strict`.
 pub fn compare<S: Copy + Sync, K: Key>(
     isa: Isa,
+    cancellation: &Cancellation,
     a: ArrayView2<'_, S>,
     b: ArrayView2<'_, S>,
     key: impl Fn(S) -> K + Send + Sync + Copy,
@@ -95,15 +97,21 @@ pub fn compare<S: Copy + Sync, K: Key>(
 
     let KeyKernel(kernel) = K::kernel(isa, term);
     let product = Product::new(isa, kernel, Operand::new(a, key), Operand::new(b, key));
-    product.update(out, |cell, count| *cell += base + sign * count.into() as i32);
+    product.until(cancellation).update(out, |cell, count| *cell += base + sign * count.into() as i32);
 }
 
 /// Over the k with `a[i, k] ≤ b[k, j]`, adds the entries of `a` to the first sum, and those of `b` to the second.
-pub fn add_values<K: Key>(isa: Isa, a: ArrayView2<'_, K>, b: ArrayView2<'_, K>, sums: [ArrayViewMut2<'_, K>; 2]) {
+pub fn add_values<K: Key>(
+    isa: Isa,
+    cancellation: &Cancellation,
+    a: ArrayView2<'_, K>,
+    b: ArrayView2<'_, K>,
+    sums: [ArrayViewMut2<'_, K>; 2],
+) {
     for (term, out) in [Term::AUnlessGreater, Term::BUnlessGreater].into_iter().zip(sums) {
         let KeyKernel(kernel) = K::kernel(isa, term);
         let product = Product::new(isa, kernel, Operand::new(a, identity), Operand::new(b, identity));
-        product.update(out, |cell, sum| *cell += sum);
+        product.until(cancellation).update(out, |cell, sum| *cell += sum);
     }
 }
 
@@ -122,7 +130,7 @@ mod tests {
                 let expected = plain_product(&a, &b, |a, b| i32::from(if strict { a < b } else { a <= b }));
                 for_each_isa(|isa| {
                     let mut counts = Array2::ones((m, n));
-                    compare(isa, a.view(), b.view(), K::from, strict, counts.view_mut());
+                    compare(isa, &Cancellation::never(), a.view(), b.view(), K::from, strict, counts.view_mut());
                     assert_eq!(counts - 1, expected);
                 });
             }
@@ -144,7 +152,13 @@ mod tests {
             for_each_isa(|isa| {
                 let mut sums_of_a = Array2::zeros((m, n));
                 let mut sums_of_b = Array2::zeros((m, n));
-                add_values(isa, a.view(), b.view(), [sums_of_a.view_mut(), sums_of_b.view_mut()]);
+                add_values(
+                    isa,
+                    &Cancellation::never(),
+                    a.view(),
+                    b.view(),
+                    [sums_of_a.view_mut(), sums_of_b.view_mut()],
+                );
                 assert_eq!(sums_of_a, plain_product(&a, &b, |a, b| if a <= b { a } else { 0 }));
                 assert_eq!(sums_of_b, plain_product(&a, &b, |a, b| if a <= b { b } else { 0 }));
             });

@@ -25,6 +25,7 @@
 pub mod bits;
 pub mod boolean;
 mod buffer;
+mod cancellation;
 pub mod ceiling;
 pub mod count;
 pub mod dominance;
@@ -43,6 +44,7 @@ mod testing;
 pub mod tropical;
 
 pub use buffer::Buffer;
+pub use cancellation::Cancellation;
 pub use grid::Grid;
 pub use isa::{Isa, IsaError};
 pub use lanes::prefetch;

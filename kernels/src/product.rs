@@ -10,6 +10,7 @@ use ndarray::{ArrayView2, ArrayViewMut2, Axis, ShapeBuilder};
 use rayon::prelude::*;
 
 use crate::buffer::{Buffer, CACHE_LINE};
+use crate::cancellation::Cancellation;
 use crate::grid::row_of;
 use crate::isa::Isa;
 use crate::micro_kernel::{MicroKernel, StoredTile};
@@ -26,6 +27,7 @@ pub struct Product<In, Out> {
     kernel: MicroKernel<In, Out>,
     a: Panels<In>,
     b: Panels<In>,
+    cancellation: Cancellation,
 }
 
 /// A rectangle of the result.
@@ -80,7 +82,13 @@ impl<In: Pod + Send + Sync, Out: Pod + Send + Sync> Product<In, Out> {
         assert_eq!(a.width, kernel.rows);
         assert_eq!(b.width, kernel.columns);
         assert_eq!(a.depth, b.depth);
-        Self { isa, kernel, a, b }
+        Self { isa, kernel, a, b, cancellation: Cancellation::never() }
+    }
+
+    /// The same product, which starts no region once it is cancelled.
+    #[must_use]
+    pub fn until(self, cancellation: &Cancellation) -> Self {
+        Self { cancellation: cancellation.clone(), ..self }
     }
 
     /// The numbers of rows and columns in the result.
@@ -118,7 +126,7 @@ impl<In: Pod + Send + Sync, Out: Pod + Send + Sync> Product<In, Out> {
     ) -> Vec<R> {
         let visit = |scratch: &mut Scratch<Out>, region: Region| {
             let depth = depth(&region).min(self.a.depth);
-            if depth == 0 {
+            if depth == 0 || self.cancellation.is_cancelled() {
                 return None;
             }
             self.compute(&region, depth, scratch);
@@ -132,8 +140,10 @@ impl<In: Pod + Send + Sync, Out: Pod + Send + Sync> Product<In, Out> {
     /// Computes each region and hands it to `finish`, with its own item of `parts`.
     pub(crate) fn for_each_region<P: Send>(&self, parts: Vec<P>, finish: impl Fn(&Region, &Scratch<Out>, P) + Sync) {
         let visit = |scratch: &mut Scratch<Out>, (region, part): (Region, P)| {
-            self.compute(&region, self.a.depth, scratch);
-            finish(&region, scratch, part);
+            if !self.cancellation.is_cancelled() {
+                self.compute(&region, self.a.depth, scratch);
+                finish(&region, scratch, part);
+            }
         };
         // Threads take regions in order, so that they finish together and share the same rows of A meanwhile.
         let regions = self.regions().into_iter().zip(parts).par_bridge();
@@ -245,6 +255,20 @@ mod tests {
             ordinary_product(&a, &b).write(out.view_mut(), identity);
             assert_eq!(out, plain_product(&a, &b, |a, b| a * b));
         }
+    }
+
+    #[test]
+    fn a_cancelled_product_starts_no_further_region() {
+        let cancellation = Cancellation::default();
+        let tall = Array2::ones((64 * rayon::current_num_threads() * REGION_ROWS, 1));
+        let product = ordinary_product(&tall, &Array2::ones((1, 1))).until(&cancellation);
+
+        let seen = product.inspect(|_| 1, |_, _| cancellation.cancel());
+        assert!((1..=rayon::current_num_threads()).contains(&seen.len()));
+
+        let mut out = Array2::zeros(tall.dim());
+        product.write(out.view_mut(), identity);
+        assert_eq!(out.sum(), 0);
     }
 
     #[test]

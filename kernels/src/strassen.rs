@@ -8,6 +8,7 @@ use std::convert::identity;
 
 use ndarray::{Array2, ArrayView2, Zip, s};
 
+use crate::cancellation::Cancellation;
 use crate::isa::{Isa, dispatch};
 use crate::lanes::Ring;
 use crate::micro_kernel::MicroKernel;
@@ -18,14 +19,19 @@ use crate::product::Product;
 const MIN_QUARTER_SIDE: usize = 1024;
 
 /// The product, by at least one level of recursion, and the number of plain products at the bottom.
-pub fn product(isa: Isa, a: ArrayView2<'_, u16>, b: ArrayView2<'_, u16>) -> (Array2<u16>, u64) {
+pub fn product(
+    isa: Isa,
+    cancellation: &Cancellation,
+    a: ArrayView2<'_, u16>,
+    b: ArrayView2<'_, u16>,
+) -> (Array2<u16>, u64) {
     let [a11, a12, a21, a22] = quarters(a);
     let [b11, b12, b21, b22] = quarters(b);
     let mut c = Array2::zeros((2 * a11.nrows(), 2 * b11.ncols()));
     let mut plain_products = 0;
 
     let mut add_product = |x: &Array2<u16>, y: &Array2<u16>, signs: [i16; 4]| {
-        let (term, count) = product_of_quarters(isa, x.view(), y.view());
+        let (term, count) = product_of_quarters(isa, cancellation, x.view(), y.view());
         add_to_quarters(&mut c, &term, signs);
         plain_products += count;
     };
@@ -43,12 +49,17 @@ pub fn product(isa: Isa, a: ArrayView2<'_, u16>, b: ArrayView2<'_, u16>) -> (Arr
 }
 
 /// As [`product`], but with no recursion where that would not pay.
-fn product_of_quarters(isa: Isa, a: ArrayView2<'_, u16>, b: ArrayView2<'_, u16>) -> (Array2<u16>, u64) {
+fn product_of_quarters(
+    isa: Isa,
+    cancellation: &Cancellation,
+    a: ArrayView2<'_, u16>,
+    b: ArrayView2<'_, u16>,
+) -> (Array2<u16>, u64) {
     let shortest_side = a.nrows().min(a.ncols()).min(b.ncols());
     if shortest_side >= 2 * MIN_QUARTER_SIDE {
-        return product(isa, a, b);
+        return product(isa, cancellation, a, b);
     }
-    (packed_product(isa, a, b), 1)
+    (packed_product(isa, cancellation, a, b), 1)
 }
 
 /// Four quarters of one size, in row-major order, padded with zeros where a side is odd.
@@ -84,11 +95,16 @@ fn minus(x: &Array2<u16>, y: &Array2<u16>) -> Array2<u16> {
 }
 
 /// The plain product, in all mkn steps.
-fn packed_product(isa: Isa, a: ArrayView2<'_, u16>, b: ArrayView2<'_, u16>) -> Array2<u16> {
+fn packed_product(
+    isa: Isa,
+    cancellation: &Cancellation,
+    a: ArrayView2<'_, u16>,
+    b: ArrayView2<'_, u16>,
+) -> Array2<u16> {
     let mut c = Array2::zeros((a.nrows(), b.ncols()));
     let kernel = dispatch!(isa, simd => micro_kernel(simd));
     let product = Product::new(isa, kernel, Operand::new(a, identity), Operand::new(b, identity));
-    product.write(c.view_mut(), identity);
+    product.until(cancellation).write(c.view_mut(), identity);
     c
 }
 
@@ -111,7 +127,7 @@ mod tests {
             let b = random_matrix(2, (k, n), 0..1000u16);
             let expected = plain_product(&a, &b, |a, b| i32::from(a) * i32::from(b)).mapv(|sum| sum as u16);
             for_each_isa(|isa| {
-                let (c, plain_products) = product(isa, a.view(), b.view());
+                let (c, plain_products) = product(isa, &Cancellation::never(), a.view(), b.view());
                 assert_eq!(c, expected);
                 assert_eq!(plain_products, 7);
             });

@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use ndarray::{Array2, ShapeBuilder};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use trigon_kernels::Cancellation;
 use trigon_kernels::Isa;
 use trigon_kernels::tropical::{Tropical, offer};
 
@@ -45,7 +46,14 @@ fn multiply<T: Tropical>(isa: Isa, a: &Array2<T>, b: &Array2<T>, wanted: Wanted)
         is_better
     };
 
-    let steps = offer(isa, (a.view(), identity), (b.view(), identity), (values.view_mut(), improve), witness_output);
+    let steps = offer(
+        isa,
+        &Cancellation::never(),
+        (a.view(), identity),
+        (b.view(), identity),
+        (values.view_mut(), improve),
+        witness_output,
+    );
     let all_steps = a.len() * b.ncols();
     Outcome { values, witnesses, share_of_steps: steps as f64 / all_steps as f64 }
 }

@@ -24,6 +24,16 @@ impl v1::JobStatus {
         if self.stage.is_empty() { state } else { format!("{state} ({})", self.stage) }
     }
 
+    /// Whether it has failed in such a way that it can be retried.
+    pub fn is_retryable(&self) -> bool {
+        self.failure.as_ref().is_some_and(v1::Failure::is_retryable)
+    }
+
+    /// Whether it will never run again.
+    pub fn has_ended_for_good(&self) -> bool {
+        self.state().has_ended() && !self.is_retryable()
+    }
+
     /// The artifact of this kind, if the job left one.
     pub fn artifact(&self, kind: ArtifactKind) -> Option<&v1::Artifact> {
         self.artifacts.iter().find(|artifact| artifact.kind() == kind)
@@ -59,6 +69,12 @@ impl From<&Error> for v1::Failure {
 }
 
 impl v1::Failure {
+    /// Whether the same job might succeed on other machines, or with more room.
+    pub fn is_retryable(&self) -> bool {
+        let is_too_large = self.diagnostic.as_ref().is_some_and(|found| found.kind() == v1::DiagnosticKind::TooLarge);
+        self.kind() == FailureKind::Unspecified || is_too_large
+    }
+
     /// Rewrites the words of the message, in both its forms.
     pub fn rewrite(&mut self, rewrite: impl Fn(&str) -> String) {
         self.message = rewrite(&self.message);

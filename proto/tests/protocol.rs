@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use strum::VariantNames;
-use trigon::internal::{Block, Executor, FlatTask, Merge, Plan, Site, Whereabouts, perform, task_names};
+use trigon::internal::{Block, Cancellation, Executor, FlatTask, Merge, Plan, Site, Whereabouts, perform, task_names};
 use trigon::ndarray::Array2;
 use trigon::{
     Between, Engine, Error, Input, Job, Matrix, Method, Output, Problem, ProductKind, ReadOptions, Result, Score,
@@ -45,7 +45,8 @@ impl Executor for Recorder {
         for task in tasks {
             let recipe = task.recipe();
             let inputs: Vec<Matrix> = task.inputs.iter().map(|input| self.entries_of(input)).collect::<Result<_>>()?;
-            let outputs = perform(&self.worker, &recipe, inputs.clone())?;
+            self.check_that_it_can_be_cancelled(&recipe, &inputs);
+            let outputs = perform(&self.worker, Cancellation::never(), &recipe, inputs.clone())?;
             self.record(&task, inputs.iter().chain(outputs.iter().map(|output| &output.matrix)));
 
             let for_driver = |Block { matrix, is_kept }| match is_kept && !task.returns_all {
@@ -61,6 +62,13 @@ impl Executor for Recorder {
 }
 
 impl Recorder {
+    /// Its loops skip all their work, which must neither trip up the code after them nor pass for a result.
+    fn check_that_it_can_be_cancelled(&self, recipe: &[u8], inputs: &[Matrix]) {
+        let cancellation = Cancellation::default();
+        cancellation.cancel();
+        assert!(matches!(perform(&self.worker, cancellation, recipe, inputs.to_vec()), Err(Error::Cancelled)));
+    }
+
     fn entries_of(&self, input: &Matrix) -> Result<Matrix> {
         match input.whereabouts() {
             Whereabouts::Here => Ok(input.clone()),

@@ -84,10 +84,10 @@ def test_status_codes(channel, token):
     assert code_of(call, channel, "Jobs/GetJob", [jobs_pb2.JobRequest(job=job)], token) == StatusCode.NOT_FOUND
 
 
-def test_health(channel, token):
+def test_health_needs_no_token(channel, token):
     check, request = health_pb2_grpc.HealthStub(channel).Check, health_pb2.HealthCheckRequest()
-    assert check(request, metadata=token).status == health_pb2.HealthCheckResponse.SERVING
-    assert code_of(check, request) == StatusCode.UNAUTHENTICATED
+    for metadata in token, []:
+        assert check(request, metadata=metadata).status == health_pb2.HealthCheckResponse.SERVING
 
 
 def reflect(channel, metadata, **request):

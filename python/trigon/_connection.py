@@ -24,6 +24,8 @@ _CONNECTION_FAILURES = {
     grpc.StatusCode.UNKNOWN,
     grpc.StatusCode.DEADLINE_EXCEEDED,
 }
+# Waiting and downloading need no room, so there this code can only stand for HTTP/2's ENHANCE_YOUR_CALM.
+_PASSING_FAILURES = {*_CONNECTION_FAILURES, grpc.StatusCode.RESOURCE_EXHAUSTED}
 _CHANNEL_OPTIONS = [
     ("grpc.enable_http_proxy", 0),  # As on the command line. A proxy would see the token.
     ("grpc.keepalive_time_ms", 10_000),
@@ -124,7 +126,7 @@ class Connection:
                 # An attempt that outlasted every timeout was connected for a while, so this is a new outage.
                 if outage is None or now - began > 2 * _CALL_SECONDS:
                     outage = now
-                if error.code() not in _CONNECTION_FAILURES or now - outage > _MAX_OUTAGE_SECONDS:
+                if error.code() not in _PASSING_FAILURES or now - outage > _MAX_OUTAGE_SECONDS:
                     raise self._exception(error) from None
             time.sleep(_RETRY_SECONDS)
 
@@ -137,7 +139,7 @@ class Connection:
                 f"no answer from a coordinator at {self._address} ({details}); "
                 "check that it runs there, and that tls_ca is given just if it uses TLS"
             )
-        if code in (grpc.StatusCode.INVALID_ARGUMENT, grpc.StatusCode.NOT_FOUND):
+        if code in (grpc.StatusCode.INVALID_ARGUMENT, grpc.StatusCode.NOT_FOUND, grpc.StatusCode.ALREADY_EXISTS):
             return BadInputError(_worded_diagnostic(error) or details)
         return TrigonError(details)
 

@@ -48,6 +48,10 @@ class Job(Generic[R]):
         """Stops the job. One that has ended stays as it is."""
         self._connection.call("CancelJob", self._request, jobs.JobStatus)
 
+    def retry(self) -> None:
+        """Runs a job that failed for want of machines or room again, from its finished tasks."""
+        self._connection.call("RetryJob", self._request, jobs.JobStatus)
+
     def delete(self) -> None:
         """Stops the job, and removes all that is stored of it."""
         self._connection.call("DeleteJob", self._request, jobs.DeleteJobResponse)

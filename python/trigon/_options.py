@@ -14,6 +14,7 @@ class Options(TypedDict, total=False):
     method: str
     chunk: int
     seed: int
+    key: str
 
 
 class TableOptions(Options, total=False):

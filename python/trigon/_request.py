@@ -36,7 +36,9 @@ class Builder:
         self.cluster, self.names = options.get("cluster"), Names()
         self.second_names = Names()  # Those of the second input, if it has its own.
         self.files: list[Upload] = []
-        self.spec = pb.JobSpec(method=options.get("method"), chunk=options.get("chunk"), seed=options.get("seed"))
+        self.spec = pb.JobSpec(
+            method=options.get("method"), chunk=options.get("chunk"), seed=options.get("seed"), key=options.get("key")
+        )
         sheet = options.get("sheet")
         of_tables = pb.ReadOptions(
             header=options.get("header"),

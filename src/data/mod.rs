@@ -25,4 +25,5 @@ pub use matrix::{Dtype, Element, Matrix};
 pub use method::Method;
 pub(crate) use resources::Resources;
 pub use solution::Solution;
+pub use trigon_kernels::Cancellation;
 pub use weight::Weight;

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
+use trigon_kernels::Cancellation;
 
 /// `range` in consecutive pieces of `size`, of which the last may be shorter.
 pub(crate) fn spans(range: Range<usize>, size: usize) -> impl DoubleEndedIterator<Item = Range<usize>> + Clone {
@@ -32,10 +33,11 @@ pub(crate) fn spans_by_weight(weights: impl IntoIterator<Item = u64>, target: u6
     runs
 }
 
-/// Hands out `range` in ascending pieces to one state for each thread, and returns the states.
+/// Hands out `range` in ascending pieces to one state for each thread, until it is cancelled. Returns the states.
 ///
 /// Unlike rayon's `fold`, it never makes more states than threads, which matters when a state is as large as the graph.
 pub(crate) fn share_out<S: Send>(
+    cancellation: &Cancellation,
     range: Range<usize>,
     piece_len: usize,
     new_state: impl Fn() -> S + Sync,
@@ -47,7 +49,7 @@ pub(crate) fn share_out<S: Send>(
         let mut state = None;
         loop {
             let start = next_start.fetch_add(piece_len, Ordering::Relaxed);
-            if start >= range.end {
+            if start >= range.end || cancellation.is_cancelled() {
                 return state;
             }
             work(state.get_or_insert_with(&new_state), start..range.end.min(start + piece_len));
@@ -81,11 +83,22 @@ mod tests {
 
     #[test]
     fn each_item_is_shared_out_once() {
-        let states = share_out(3..100, 7, Vec::new, |seen, piece| seen.extend(piece));
+        let states = share_out(&Cancellation::never(), 3..100, 7, Vec::new, |seen, piece| seen.extend(piece));
         assert!(states.len() <= rayon::current_num_threads());
 
         let mut seen = states.concat();
         seen.sort_unstable();
         assert_eq!(seen, Vec::from_iter(3..100));
+    }
+
+    #[test]
+    fn no_piece_is_handed_out_after_a_cancellation() {
+        let cancellation = Cancellation::default();
+        let count_and_cancel = |pieces: &mut usize, _| {
+            *pieces += 1;
+            cancellation.cancel();
+        };
+        let pieces_by_thread = share_out(&cancellation, 0..100_000, 1, || 0, count_and_cancel);
+        assert_eq!(pieces_by_thread.into_iter().max(), Some(1));
     }
 }

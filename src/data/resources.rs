@@ -2,27 +2,35 @@
 
 use std::sync::Arc;
 
-use trigon_kernels::Isa;
+use trigon_kernels::{Cancellation, Isa};
 
+use super::error::{Error, Result};
 use super::memory::Memory;
 use super::store::{Ledger, Store};
 
-/// An instruction set, a memory limit and the way to URLs. The threads are those of the pool that the caller runs in.
+/// An instruction set, a memory limit, the way to URLs, and a flag that says when to stop. The threads are those of
+/// the pool that the caller runs in.
 #[derive(Clone)]
 pub(crate) struct Resources {
     isa: Isa,
     memory: Memory,
     ledger: Arc<Ledger>,
+    cancellation: Cancellation,
 }
 
 impl Resources {
     pub fn new(isa: Isa, memory: Memory) -> Self {
-        Self { isa, memory, ledger: Arc::default() }
+        Self { isa, memory, ledger: Arc::default(), cancellation: Cancellation::never() }
     }
 
     #[must_use]
     pub fn with_ledger(&self, ledger: Arc<Ledger>) -> Self {
         Self { ledger, ..self.clone() }
+    }
+
+    #[must_use]
+    pub fn until(self, cancellation: Cancellation) -> Self {
+        Self { cancellation, ..self }
     }
 
     /// The best instruction set, and more memory than a unit test needs.
@@ -37,6 +45,15 @@ impl Resources {
 
     pub fn memory(&self) -> &Memory {
         &self.memory
+    }
+
+    /// For a loop that can't fail. What it leaves undone does no harm, since a cancelled task's output is discarded.
+    pub fn cancellation(&self) -> &Cancellation {
+        &self.cancellation
+    }
+
+    pub fn check_cancelled(&self) -> Result<()> {
+        if self.cancellation.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub fn store(&self) -> &Store {

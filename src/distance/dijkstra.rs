@@ -138,12 +138,13 @@ impl Task for FindDistances {
     type Output = TileValues;
 
     fn run(&self, resources: &Resources, input: SearchInput) -> Result<TileValues> {
-        Ok(with_integer!(self.dtype, W => find_distances::<W>(resources.isa(), &input)).into())
+        Ok(with_integer!(self.dtype, W => find_distances::<W>(resources, &input)).into())
     }
 }
 
 /// Searches from a group of sources at once for as long as that saves work, and then from each source alone.
-fn find_distances<W: Integer>(isa: Isa, input: &SearchInput) -> Matrix {
+fn find_distances<W: Integer>(resources: &Resources, input: &SearchInput) -> Matrix {
+    let isa = resources.isa();
     let n = input.arcs.len();
     let arcs = input.arcs.weighted_view::<i64>();
     let sources = input.sources.slice::<u32>();
@@ -151,7 +152,8 @@ fn find_distances<W: Integer>(isa: Isa, input: &SearchInput) -> Matrix {
     let multi_source_pays = AtomicBool::new(group >= MIN_LANES_USED);
 
     let mut distances = Grid::<W>::zeroed(sources.len(), n);
-    let groups = distances.chunks_mut(group * n).zip(sources.chunks(group)).par_bridge();
+    let groups = distances.chunks_mut(group * n).zip(sources.chunks(group));
+    let groups = groups.take_while(|_| !resources.cancellation().is_cancelled()).par_bridge();
     let new_scratch = || (RadixHeap::new(), None);
     groups.for_each_init(new_scratch, |(queue, multi_source), (rows, sources)| {
         if multi_source_pays.load(Relaxed) {
@@ -183,19 +185,21 @@ impl Task for FindPaths {
     type Output = TileValues;
 
     fn run(&self, resources: &Resources, input: SearchInput) -> Result<TileValues> {
-        Ok(with_integer!(self.dtype, W => find_paths::<W>(resources.isa(), &input)))
+        Ok(with_integer!(self.dtype, W => find_paths::<W>(resources, &input)))
     }
 }
 
 /// Searches from each source alone, so that a tie never depends on which sources share a task.
-fn find_paths<W: Integer>(isa: Isa, input: &SearchInput) -> TileValues {
+fn find_paths<W: Integer>(resources: &Resources, input: &SearchInput) -> TileValues {
+    let isa = resources.isa();
     let n = input.arcs.len();
     let arcs = input.arcs.weighted_view::<i64>();
     let sources = input.sources.slice::<u32>();
 
     let mut distances = Grid::<W>::zeroed(sources.len(), n);
     let mut predecessors = Grid::<i32>::zeroed(sources.len(), n);
-    let rows = distances.chunks_mut(n).zip(predecessors.chunks_mut(n)).zip(sources).par_bridge();
+    let rows = distances.chunks_mut(n).zip(predecessors.chunks_mut(n)).zip(sources);
+    let rows = rows.take_while(|_| !resources.cancellation().is_cancelled()).par_bridge();
     rows.for_each_init(RadixHeap::new, |queue, ((distances, predecessors), &source)| {
         predecessors.fill(NO_PREDECESSOR);
         search(isa, arcs, source, queue, distances, |from, to| predecessors[to as usize] = from as i32);

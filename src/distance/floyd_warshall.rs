@@ -214,7 +214,6 @@ impl Task for UpdateTile {
         resources: &Resources,
         UpdateInput { to_pivot, from_pivot, tile }: UpdateInput,
     ) -> Result<Kept<Matrix>> {
-        let isa = resources.isa();
         let factors = [&to_pivot, &from_pivot].into_iter().flatten();
         // A path within the pivot has any number of steps. Any other update adds just two entries.
         let dtype = factors.map(Matrix::dtype).max_by_key(|dtype| dtype.size()).unwrap_or(self.dtype);
@@ -223,12 +222,12 @@ impl Task for UpdateTile {
 
         let tile = widened(&tile)?;
         let updated = match (to_pivot, from_pivot) {
-            (None, None) => with_integer!(dtype, W => closure::<W>(isa, &tile)),
+            (None, None) => with_integer!(dtype, W => closure::<W>(resources, &tile)),
             // The pivot's diagonal is zero, so a product with it already holds the tile's own paths.
-            (Some(pivot), None) => self.multiply(isa, &widened(&pivot)?, &tile, None),
-            (None, Some(pivot)) => self.multiply(isa, &tile, &widened(&pivot)?, None),
+            (Some(pivot), None) => self.multiply(resources, &widened(&pivot)?, &tile, None)?,
+            (None, Some(pivot)) => self.multiply(resources, &tile, &widened(&pivot)?, None)?,
             (Some(to_pivot), Some(from_pivot)) => {
-                self.multiply(isa, &widened(&to_pivot)?, &widened(&from_pivot)?, Some(&tile))
+                self.multiply(resources, &widened(&to_pivot)?, &widened(&from_pivot)?, Some(&tile))?
             }
         };
         narrowed(resources, &updated).map(Kept)
@@ -287,36 +286,41 @@ impl Task for EndTile {
 
 impl UpdateTile {
     /// The min-plus product, or the lesser of it and `earlier` in each entry.
-    fn multiply(&self, isa: Isa, a: &Matrix, b: &Matrix, earlier: Option<&Matrix>) -> Matrix {
+    fn multiply(&self, resources: &Resources, a: &Matrix, b: &Matrix, earlier: Option<&Matrix>) -> Result<Matrix> {
         let product = TropicalTile { semiring: Semiring::MinPlus, witnesses: Witnesses::Skip, slab: self.slab };
-        with_integer!(a.dtype(), W => product.multiply::<W>(isa, a.view(), b.view(), earlier.map(Matrix::view)).values)
+        Ok(with_integer!(a.dtype(), W => product.multiply::<W>(resources, a, b, earlier))?.values)
     }
 }
 
 /// The distances within a pivot.
-fn closure<W: Integer>(isa: Isa, pivot: &Matrix) -> Matrix {
+fn closure<W: Integer>(resources: &Resources, pivot: &Matrix) -> Matrix {
     let side = pivot.rows();
     let mut distances = Grid::<W>::zeroed(side, side);
     distances.par_chunks_mut(side).zip(pivot.row_slices()).for_each(|(row, weights)| row.copy_from_slice(weights));
 
-    close(isa, distances.view_mut());
+    close(resources, distances.view_mut());
     distances.into()
 }
 
 /// The same method on a grid of two tiles a side, recursively, so that nearly all steps are in large products.
-fn close<W: Integer>(isa: Isa, mut tile: ArrayViewMut2<'_, W>) {
+fn close<W: Integer>(resources: &Resources, mut tile: ArrayViewMut2<'_, W>) {
     let side = tile.nrows();
     if side <= MAX_LOOP_SIDE {
-        return close_by_triple_loop(isa, tile);
+        return close_by_triple_loop(resources.isa(), tile);
     }
 
     let half = (side / 2).next_multiple_of(MAX_LOOP_SIDE);
-    run_round_in_place(isa, tile.view_mut(), 0..half, half..side);
-    run_round_in_place(isa, tile, half..side, 0..half);
+    run_round_in_place(resources, tile.view_mut(), 0..half, half..side);
+    run_round_in_place(resources, tile, half..side, 0..half);
 }
 
 /// The three steps, which let paths go through the vertices in `chunk`. The tile's other vertices are `rest`.
-fn run_round_in_place<W: Integer>(isa: Isa, mut tile: ArrayViewMut2<'_, W>, chunk: Range<usize>, rest: Range<usize>) {
+fn run_round_in_place<W: Integer>(
+    resources: &Resources,
+    mut tile: ArrayViewMut2<'_, W>,
+    chunk: Range<usize>,
+    rest: Range<usize>,
+) {
     let (mut pivot, mut from_pivot, mut to_pivot, other) = tile.multi_slice_mut((
         s![chunk.clone(), chunk.clone()],
         s![chunk.clone(), rest.clone()],
@@ -324,12 +328,12 @@ fn run_round_in_place<W: Integer>(isa: Isa, mut tile: ArrayViewMut2<'_, W>, chun
         s![rest.clone(), rest],
     ));
 
-    close(isa, pivot.view_mut());
+    close(resources, pivot.view_mut());
     rayon::join(
-        || lower_to_product(isa, from_pivot.view_mut(), Factor::Other(pivot.view()), Factor::Target),
-        || lower_to_product(isa, to_pivot.view_mut(), Factor::Target, Factor::Other(pivot.view())),
+        || lower_to_product(resources, from_pivot.view_mut(), Factor::Other(pivot.view()), Factor::Target),
+        || lower_to_product(resources, to_pivot.view_mut(), Factor::Target, Factor::Other(pivot.view())),
     );
-    lower_to_product(isa, other, Factor::Other(to_pivot.view()), Factor::Other(from_pivot.view()));
+    lower_to_product(resources, other, Factor::Other(to_pivot.view()), Factor::Other(from_pivot.view()));
 }
 
 /// An operand of a product that is made in place.
@@ -349,13 +353,19 @@ impl<W> Factor<'_, W> {
 }
 
 /// Lowers each entry of `target` to that of the min-plus product of `a` and `b`, where that is less.
-fn lower_to_product<W: Integer>(isa: Isa, target: ArrayViewMut2<'_, W>, a: Factor<'_, W>, b: Factor<'_, W>) {
+fn lower_to_product<W: Integer>(
+    resources: &Resources,
+    target: ArrayViewMut2<'_, W>,
+    a: Factor<'_, W>,
+    b: Factor<'_, W>,
+) {
+    let isa = resources.isa();
     let a = a.view(&target);
     let b = b.view(&target);
     let coding = Coding::new(&ValueStats::of(isa, a, W::TOP), &ValueStats::of(isa, b, W::TOP), Semiring::MinPlus);
     with_lane!(coding, W, T => {
         let product = min_plus(isa, (a, coding.encode_a::<T>()), (b, coding.encode_b::<T>()));
-        product.update(target, move |entry, sum| {
+        product.until(resources.cancellation()).update(target, move |entry, sum| {
             coding.improve(entry, sum);
         });
     });

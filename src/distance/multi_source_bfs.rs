@@ -57,7 +57,7 @@ impl Task for SearchByLevels {
     type Input = BfsInput;
     type Output = TileValues;
 
-    fn run(&self, _: &Resources, BfsInput { arcs, sources }: BfsInput) -> Result<TileValues> {
+    fn run(&self, resources: &Resources, BfsInput { arcs, sources }: BfsInput) -> Result<TileValues> {
         let n = arcs.len();
         let arcs = arcs.view();
         let sources = sources.slice::<u32>();
@@ -66,7 +66,10 @@ impl Task for SearchByLevels {
         with_integer!(self.dtype, W => {
             let mut distances = Grid::<W>::zeroed(sources.len(), n);
             let groups = distances.par_chunks_mut(group * n).zip(sources.par_chunks(group));
-            groups.for_each(|(rows, sources)| search(arcs, self.weight, sources, rows));
+            groups.try_for_each(|(rows, sources)| {
+                search(arcs, self.weight, sources, rows);
+                resources.check_cancelled()
+            })?;
             Ok(distances.into())
         })
     }

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use trigon_kernels::{Grid, Isa};
+use trigon_kernels::Grid;
 
 use crate::data::graph::find_cycle;
 use crate::data::matrix::{Integer, with_integer};
@@ -97,15 +97,16 @@ impl Task for FindPredecessors {
     type Output = Matrix;
 
     fn run(&self, resources: &Resources, input: KnownDistances) -> Result<Matrix> {
-        Ok(with_integer!(input.distances.dtype(), W => self.find::<W>(resources.isa(), &input)))
+        with_integer!(input.distances.dtype(), W => self.find::<W>(resources, &input))
     }
 }
 
 impl FindPredecessors {
-    fn find<W: Integer>(&self, isa: Isa, KnownDistances { distances, sources, weights }: &KnownDistances) -> Matrix {
+    fn find<W: Integer>(&self, resources: &Resources, input: &KnownDistances) -> Result<Matrix> {
+        let KnownDistances { distances, sources, weights } = input;
         let (rows, n) = distances.shape();
         let product = TropicalTile { semiring: Semiring::MinPlus, witnesses: Witnesses::Find, slab: self.slab };
-        let witnesses = product.multiply::<W>(isa, distances.view(), weights.view(), None).witnesses;
+        let witnesses = product.multiply::<W>(resources, distances, weights, None)?.witnesses;
         let witnesses = witnesses.expect("they were asked for");
 
         let witnesses = witnesses.row_slices::<i32>();
@@ -122,7 +123,7 @@ impl FindPredecessors {
                 search_tight_arcs(source, distances[row], &weights, predecessors);
             }
         });
-        predecessors.into()
+        Ok(predecessors.into())
     }
 }
 

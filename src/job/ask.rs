@@ -84,8 +84,8 @@ impl Engine {
             let problem = text![option("chunk").set(0), " is too small"];
             return Err(bad_option(problem, "give 1 or more, or leave it out").into());
         }
-        self.install(|| {
-            let context = Context::new(self, options.chunk, options.seed);
+        let context = Context::new(self, options.chunk, options.seed);
+        self.install_until_cancelled(context.cancellation(), || {
             let answer = work(Run { context: &context, method: options.method })?;
             Ok(Outcome { answer, stats: context.finish() })
         })

@@ -1,6 +1,6 @@
 //! The one list of the kinds of task, by which a worker knows what a recipe asks of it.
 
-use crate::data::{Matrix, Result};
+use crate::data::{Cancellation, Matrix, Result};
 use crate::runtime::{self, Block, Engine, TaskKind};
 use crate::{distance, load, market, product, subgraph, triangle};
 
@@ -14,7 +14,8 @@ pub fn task_names() -> Vec<&'static str> {
     kinds().map(|kind| kind.name).collect()
 }
 
-/// Does what a task's recipe says, with all of the engine's threads.
-pub fn perform(engine: &Engine, recipe: &[u8], inputs: Vec<Matrix>) -> Result<Vec<Block>> {
-    engine.install(|| runtime::perform(kinds(), &engine.resources, recipe, inputs))
+/// Does what a task's recipe says, with all of the engine's threads, unless it is cancelled.
+pub fn perform(engine: &Engine, cancellation: Cancellation, recipe: &[u8], inputs: Vec<Matrix>) -> Result<Vec<Block>> {
+    let resources = engine.resources.clone().until(cancellation);
+    engine.install(|| runtime::perform(kinds(), &resources, recipe, inputs))
 }

@@ -49,9 +49,9 @@ pub(super) fn may_write(context: &Context<'_>, has_a_url: bool) -> bool {
     }
 }
 
-/// Whether a worker's machine may fail while the job goes on, and take unsynced writes with it.
+/// Whether a worker's machine may fail while the job goes on or can be resumed, and take unsynced writes with it.
 pub(super) fn must_sync(context: &Context<'_>) -> bool {
-    context.site() != Site::ThisMachine
+    context.site() != Site::ThisMachine || context.ledger().is_stored()
 }
 
 /// Whether workers can write an output that they [`may_write`].

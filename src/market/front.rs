@@ -121,6 +121,7 @@ impl Task for ParetoFilter {
         };
 
         let points = candidates.slice::<i64>().par_chunks(candidates.columns());
+        let points = points.filter(|_| !resources.cancellation().is_cancelled());
         Ok(Matrix::list(points.map(is_undominated).collect::<Vec<u8>>()))
     }
 }

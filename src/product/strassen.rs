@@ -55,9 +55,10 @@ impl Task for StrassenTile {
         let mut counts = Grid::<i32>::zeroed(a.rows(), b.columns());
         let mut block_products = 0;
         for steps in spans(0..a.columns(), self.slab) {
+            resources.check_cancelled()?;
             let a = widened(a.window(0..a.rows(), steps.clone()));
             let b = widened(b.window(steps, 0..b.columns()));
-            let (terms, leaves) = strassen::product(resources.isa(), a.view(), b.view());
+            let (terms, leaves) = strassen::product(resources.isa(), resources.cancellation(), a.view(), b.view());
             counts.view_mut().zip_mut_with(&terms, |count, &term| *count += i32::from(term));
             block_products += leaves;
         }

@@ -3,17 +3,16 @@
 //! Cost: O(mkn) steps on the tropical kernel, in the narrowest lanes that are exact for each slab of the operands.
 //! Needs operands of one type in which every sum fits, as [`prepare`] gives them.
 
-use ndarray::{ArrayView2, s};
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use trigon_kernels::{Grid, Isa, tropical};
+use trigon_kernels::{Grid, tropical};
 
 use super::coding::{Coding, with_lane};
 use super::tiling::{Factors, Shape, TileRequirements, Tiling};
 use super::{Semiring, Sink, operands};
 use crate::data::diagnostic::too_large;
 use crate::data::matrix::{Number, Operand, ValueStats, with_number};
-use crate::data::parallel::spans;
 use crate::data::{Dtype, Matrix, Resources, Result};
 use crate::load::save::TileValues;
 use crate::runtime::{Context, Task, Work};
@@ -121,22 +120,7 @@ impl Task for TropicalTile {
     type Output = TileValues;
 
     fn run(&self, resources: &Resources, Factors { a, b }: Factors) -> Result<TileValues> {
-        let load = |slab| resources.store().load(slab, resources.memory());
-        let mut slab = if a.is_here() && b.is_here() { self.slab } else { self.slab.min(STORED_SLAB) };
-        let mut steps = 0..0;
-        with_number!(a.dtype(), S => {
-            let mut best = self.start::<S>((a.rows(), b.columns()), None);
-            while steps.end < a.columns() {
-                steps = steps.end..a.columns().min(steps.end + slab);
-                let a = load(a.window(0..a.rows(), steps.clone()))?;
-                let b = load(b.window(steps.clone(), 0..b.columns()))?;
-                let steps_taken = self.offer(resources.isa(), (a.view(), b.view()), steps.start, &mut best);
-                if steps_taken < a.rows() * steps.len() * b.columns() {
-                    slab = self.slab;
-                }
-            }
-            Ok(best.finish())
-        })
+        with_number!(a.dtype(), S => self.multiply::<S>(resources, &a, &b, None))
     }
 }
 
@@ -156,17 +140,26 @@ impl TropicalTile {
     /// The product, or the better of it and `earlier` in each entry.
     pub fn multiply<S: Number>(
         &self,
-        isa: Isa,
-        a: ArrayView2<'_, S>,
-        b: ArrayView2<'_, S>,
-        earlier: Option<ArrayView2<'_, S>>,
-    ) -> TileValues {
-        let mut best = self.start((a.nrows(), b.ncols()), earlier);
-        for steps in spans(0..a.ncols(), self.slab) {
-            let slabs = (a.slice(s![.., steps.clone()]), b.slice(s![steps.clone(), ..]));
-            self.offer(isa, slabs, steps.start, &mut best);
+        resources: &Resources,
+        a: &Matrix,
+        b: &Matrix,
+        earlier: Option<&Matrix>,
+    ) -> Result<TileValues> {
+        let load = |slab| resources.store().load(slab, resources.memory());
+        let mut slab = if a.is_here() && b.is_here() { self.slab } else { self.slab.min(STORED_SLAB) };
+        let mut steps = 0..0;
+        let mut best = self.start::<S>((a.rows(), b.columns()), earlier.map(Matrix::view));
+        while steps.end < a.columns() {
+            steps = steps.end..a.columns().min(steps.end + slab);
+            let a = load(a.window(0..a.rows(), steps.clone()))?;
+            let b = load(b.window(steps.clone(), 0..b.columns()))?;
+            let steps_taken = self.offer(resources, (a.view(), b.view()), steps.start, &mut best);
+            resources.check_cancelled()?;
+            if steps_taken < a.rows() * steps.len() * b.columns() {
+                slab = self.slab;
+            }
         }
-        best.finish()
+        Ok(best.finish())
     }
 
     fn start<S: Number>(&self, shape: (usize, usize), earlier: Option<ArrayView2<'_, S>>) -> BestSoFar<S> {
@@ -185,11 +178,12 @@ impl TropicalTile {
     /// Takes the steps of one slab of each operand, the first of which is `first_k`. Returns how many it took.
     fn offer<S: Number>(
         &self,
-        isa: Isa,
+        resources: &Resources,
         (a, b): (ArrayView2<'_, S>, ArrayView2<'_, S>),
         first_k: usize,
         best: &mut BestSoFar<S>,
     ) -> usize {
+        let isa = resources.isa();
         let no_path = self.semiring.no_path::<S>();
         let (of_a, of_b) = rayon::join(|| ValueStats::of(isa, a, no_path), || ValueStats::of(isa, b, no_path));
         if has_no_path(&of_a) || has_no_path(&of_b) {
@@ -202,7 +196,7 @@ impl TropicalTile {
             let a = (a, coding.encode_a::<T>());
             let b = (b, coding.encode_b::<T>());
             let improve = move |cell: &mut S, sum: T| coding.improve(cell, sum);
-            tropical::offer(isa, a, b, (best.values.view_mut(), improve), witnesses)
+            tropical::offer(isa, resources.cancellation(), a, b, (best.values.view_mut(), improve), witnesses)
         })
     }
 }

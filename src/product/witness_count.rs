@@ -65,9 +65,11 @@ impl Task for CountTile {
     fn run(&self, resources: &Resources, Vectors { rows, columns }: Vectors) -> Result<TileValues> {
         let mut counts = Grid::<i32>::zeroed(rows.rows(), columns.rows());
         for steps in spans(0..rows.columns(), self.slab) {
+            resources.check_cancelled()?;
             let rows = rows.window(0..rows.rows(), steps.clone());
             let columns = columns.window(0..columns.rows(), steps.clone());
-            Counting::new(resources.isa(), rows.view(), columns.view(), steps.len()).add_to(counts.view_mut());
+            let counting = Counting::new(resources.isa(), rows.view(), columns.view(), steps.len());
+            counting.until(resources.cancellation()).add_to(counts.view_mut());
         }
         Ok(counts.into())
     }

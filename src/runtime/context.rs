@@ -2,14 +2,14 @@
 
 use std::ops::{ControlFlow, Deref};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::engine::Engine;
-use super::executor::{Plan, Site};
+use super::executor::{Executor, Plan, Site};
 use super::observer::Stage;
 use super::payload::Unpacker;
 use super::stats::Stats;
@@ -17,7 +17,7 @@ use super::task::Task;
 use super::work::Work;
 use crate::data::diagnostic::{Diagnostic, Text, option, text, too_large};
 use crate::data::method::Candidate;
-use crate::data::{Error, Method, Resources, Result, words};
+use crate::data::{Cancellation, Method, Resources, Result, words};
 
 /// A wave of a search is a quarter as large as all the waves before it, so little is spent on stale thresholds.
 const WAVE_GROWTH_DIVISOR: usize = 4;
@@ -28,6 +28,7 @@ const MAX_WAVE_TASKS_PER_WORKER: usize = 256;
 pub(crate) struct Context<'a> {
     engine: &'a Engine,
     resources: Resources,
+    executor: Arc<dyn Executor>,
     /// The vertices in a chunk, or the side of a tile, if the user chose it.
     pub chunk: Option<usize>,
     seed: u64,
@@ -57,9 +58,11 @@ impl Deref for Context<'_> {
 /// Planning.
 impl<'a> Context<'a> {
     pub fn new(engine: &'a Engine, chunk: Option<usize>, seed: u64) -> Self {
+        let resources = engine.resources_for_job().until(Cancellation::default());
         Self {
             engine,
-            resources: engine.resources_for_job(),
+            executor: engine.executor_for_job(&resources),
+            resources,
             chunk,
             seed,
             started: Instant::now(),
@@ -71,12 +74,12 @@ impl<'a> Context<'a> {
 
     /// Where the tasks run.
     pub fn site(&self) -> Site {
-        self.engine.executor.site()
+        self.executor.site()
     }
 
     /// What to cut the work for.
     pub fn plan(&self) -> Plan {
-        self.engine.executor.plan()
+        self.executor.plan()
     }
 
     /// The job's random numbers. Only drivers draw, so neither workers nor faults change them.
@@ -166,7 +169,7 @@ impl Context<'_> {
             let _ = issued.send(label); // The receiver outlives the run.
             work.flat
         });
-        self.engine.executor.run(&mut flat_tasks, &mut move |blocks| {
+        self.executor.run(&mut flat_tasks, &mut move |blocks| {
             self.check_cancelled()?;
             self.report_progress(self.tasks_done.fetch_add(1, Relaxed) + 1);
             let label = labels.try_recv().expect("every output has its task");
@@ -210,7 +213,10 @@ impl Context<'_> {
     }
 
     pub fn check_cancelled(&self) -> Result<()> {
-        if self.engine.observer.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+        if self.engine.observer.is_cancelled() {
+            self.cancellation().cancel();
+        }
+        self.resources.check_cancelled()
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use trigon_kernels::Isa;
@@ -14,13 +16,15 @@ use crate::data::diagnostic::{bad_option, option, text};
 use crate::data::memory::Memory;
 use crate::data::options::options;
 use crate::data::store::{Ledger, Roots, Store};
-use crate::data::{Error, Resources, Result, words};
+use crate::data::{Cancellation, Error, Resources, Result, words};
 
 /// Below this, not even the smallest tiles and the threads' buffers fit.
 const MIN_MEMORY: usize = 16 << 20;
 const MAX_THREADS: usize = 4096;
 /// As large as a main thread's, since some searches recurse.
 const STACK_BYTES: usize = 8 << 20;
+/// How often the observer is asked whether to cancel.
+const CANCEL_POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 options! {
     /// How to set up an [`Engine`]. What is left out is found from the system.
@@ -42,7 +46,8 @@ pub struct Engine {
     pool: Arc<ThreadPool>,
     pub(crate) resources: Resources,
     pub(super) observer: Arc<dyn Observer>,
-    pub(super) executor: Arc<dyn Executor>,
+    /// Absent if tasks run on the engine's own threads.
+    delegate: Option<Arc<dyn Executor>>,
     /// Absent unless the engine is one job's, whose ledger outlives the process.
     ledger: Option<Arc<Ledger>>,
 }
@@ -61,7 +66,7 @@ impl Engine {
         Ok(Self {
             pool: start_threads(settings.threads.unwrap_or_else(limits::threads))?,
             observer: Arc::new(NoObserver),
-            executor: Arc::new(LocalExecutor(resources.clone())),
+            delegate: None,
             resources,
             ledger: None,
         })
@@ -92,7 +97,7 @@ impl Engine {
     /// holds one while it waits.
     #[doc(hidden)]
     pub fn delegating_to(&self, executor: Arc<dyn Executor>) -> Result<Self> {
-        Ok(Self { executor, pool: start_threads(self.threads())?, ..self.clone() })
+        Ok(Self { delegate: Some(executor), pool: start_threads(self.threads())?, ..self.clone() })
     }
 
     /// The same engine, opening no URL outside `roots`.
@@ -106,13 +111,17 @@ impl Engine {
     /// The same engine, for the one job that has this ledger.
     #[doc(hidden)]
     #[must_use]
-    pub fn keeping(self, ledger: Ledger) -> Self {
-        Self { ledger: Some(Arc::new(ledger)), ..self }
+    pub fn keeping(self, ledger: Arc<Ledger>) -> Self {
+        Self { ledger: Some(ledger), ..self }
     }
 
     pub(crate) fn resources_for_job(&self) -> Resources {
         let new_ledger = || Arc::new(Ledger::in_memory(self.store().clone()));
         self.resources.with_ledger(self.ledger.clone().unwrap_or_else(new_ledger))
+    }
+
+    pub(super) fn executor_for_job(&self, resources: &Resources) -> Arc<dyn Executor> {
+        self.delegate.clone().unwrap_or_else(|| Arc::new(LocalExecutor(resources.clone())))
     }
 
     #[doc(hidden)]
@@ -128,6 +137,29 @@ impl Engine {
     /// Runs `work` on the engine's threads.
     pub(crate) fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         self.pool.install(work)
+    }
+
+    /// As [`Self::install`]. The calling thread has nothing else to do, so it passes on the observer's wish to cancel.
+    pub(crate) fn install_until_cancelled<R: Send>(
+        &self,
+        cancellation: &Cancellation,
+        work: impl FnOnce() -> R + Send,
+    ) -> R {
+        if self.pool.current_thread_index().is_some() {
+            return work(); // This may be the only thread that could run it.
+        }
+        let (sender, receiver) = mpsc::channel();
+        let result = self.pool.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(work())));
+            loop {
+                match receiver.recv_timeout(CANCEL_POLL_INTERVAL) {
+                    Err(RecvTimeoutError::Timeout) if self.observer.is_cancelled() => cancellation.cancel(),
+                    Err(RecvTimeoutError::Timeout) => {}
+                    ended => return ended,
+                }
+            }
+        });
+        result.expect("the scope passes on the panic of work that sends nothing")
     }
 }
 

@@ -59,9 +59,12 @@ impl FlatTask {
     pub(super) fn run(self, resources: &Resources) -> Result<Vec<Block>> {
         let (first, later) = self.steps.split_first().expect("a task has a step");
         let mut output = first.run_flat(resources, self.input_header, self.inputs)?;
+        // A cancelled step's output is incomplete, and the next may write it to a file.
+        resources.check_cancelled()?;
         for step in later {
             let (header, inputs) = output.into_input();
             output = step.run_flat(resources, header, inputs)?;
+            resources.check_cancelled()?;
         }
         Ok(output.into_output())
     }

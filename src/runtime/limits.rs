@@ -8,6 +8,10 @@ use rustix::process::{Resource, getrlimit};
 const FALLBACK_MEMORY: u64 = 8 << 30;
 const KIBIBYTE: u64 = 1 << 10;
 const MEBIBYTE: u64 = 1 << 20;
+/// A cgroup also counts the program's code, its sockets' buffers and, under Slurm, `slurmstepd`. They are left this
+/// much, and one part in so many of the rest.
+const FIXED_HEADROOM: u64 = 32 * MEBIBYTE;
+const HEADROOM_DIVISOR: u64 = 16;
 
 /// The number of threads. The standard library already reads the cgroup's quota and the affinity mask.
 pub fn threads() -> usize {
@@ -25,8 +29,20 @@ pub fn threads() -> usize {
 pub fn memory() -> usize {
     // Mapped files and stacks use address space too, so the heap gets half of it.
     let address_space = getrlimit(Resource::As).current.map(|bytes| bytes / 2);
-    let limits = [slurm_memory(), address_space, cgroup_memory(), installed_memory()];
+    let limits =
+        [slurm_memory(1).map(heap_within), address_space, cgroup_memory().map(heap_within), installed_memory()];
     limits.into_iter().flatten().min().unwrap_or(FALLBACK_MEMORY) as usize
+}
+
+/// The heap that a process may have where all its memory is held to `limit`.
+pub fn heap_within(limit: u64) -> u64 {
+    let rest = limit.saturating_sub(FIXED_HEADROOM);
+    (rest - rest / HEADROOM_DIVISOR).max(limit / 2)
+}
+
+/// A limit on all of a process's memory that allows it this much heap.
+pub fn limit_for_heap(heap: u64) -> u64 {
+    heap.saturating_add(heap / (HEADROOM_DIVISOR - 1) + FIXED_HEADROOM)
 }
 
 fn positive_variable(name: &str) -> Option<u64> {
@@ -34,10 +50,11 @@ fn positive_variable(name: &str) -> Option<u64> {
     (value > 0).then_some(value)
 }
 
-fn slurm_memory() -> Option<u64> {
+/// The bytes that Slurm has granted so many tasks on this node, if it counts them.
+pub fn slurm_memory(tasks: usize) -> Option<u64> {
     let mebibytes = match positive_variable("SLURM_MEM_PER_NODE") {
         Some(per_node) => per_node,
-        None => positive_variable("SLURM_MEM_PER_CPU")? * threads() as u64,
+        None => positive_variable("SLURM_MEM_PER_CPU")? * (tasks * threads()) as u64,
     };
     Some(mebibytes * MEBIBYTE)
 }
@@ -73,6 +90,14 @@ fn cgroup_limit(mount: &Path, line: &str) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_heap_leaves_headroom_and_fits_the_limit_that_is_asked_for_it() {
+        for heap in [16 * MEBIBYTE, 100 * MEBIBYTE + 7, 64 << 30] {
+            let limit = limit_for_heap(heap);
+            assert!((heap..=limit - limit / HEADROOM_DIVISOR).contains(&heap_within(limit)), "{heap}");
+        }
+    }
 
     #[test]
     fn a_parent_cgroup_limits_a_child_that_has_no_limit() {

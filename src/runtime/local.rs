@@ -18,6 +18,7 @@ pub(super) struct LocalExecutor(pub Resources);
 
 impl LocalExecutor {
     fn perform(&self, task: FlatTask) -> Result<Vec<Matrix>> {
+        self.0.check_cancelled()?;
         let returns_all = task.returns_all;
         let hand_over = |Block { matrix, is_kept }| match is_kept && !returns_all {
             true => self.0.memory().adopt(matrix),

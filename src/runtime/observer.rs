@@ -34,7 +34,7 @@ pub trait Observer: Send + Sync {
     /// How many tasks are done, out of those known so far.
     fn progress(&self, _done: u64, _total: u64) {}
 
-    /// Asked between tasks.
+    /// Asked between tasks, and many times a second while they run. Once it says so, they stop within a moment.
     fn is_cancelled(&self) -> bool {
         false
     }

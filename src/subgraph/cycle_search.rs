@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::branch_and_bound::{self, Criteria, Incumbents, Occurrence, Root, Roots, roots};
 use crate::data::graph::{Csr, CsrView, WeightedGraph};
 use crate::data::parallel::share_out;
-use crate::data::{Resources, Result};
+use crate::data::{Cancellation, Resources, Result};
 use crate::runtime::{Context, SharedTopK, Task, Work, payload};
 
 /// Each table is filled for every root, and a longer return reaches much of the graph.
@@ -87,17 +87,20 @@ impl Task for SearchCycles {
     type Input = CycleInput;
     type Output = Vec<Occurrence>;
 
-    fn run(&self, _: &Resources, input: CycleInput) -> Result<Vec<Occurrence>> {
+    fn run(&self, resources: &Resources, input: CycleInput) -> Result<Vec<Occurrence>> {
         let Roots(roots) = input.roots;
         let best = SharedTopK::new(&self.criteria.top_k);
-        let new_search = || PathSearch::new(&input.arcs, self.length, Incumbents::new(&self.criteria, &best));
-        share_out(0..roots.len(), 1, new_search, |search, turn| search.search_from(roots[turn.start]));
+        let cancellation = resources.cancellation();
+        let new_search =
+            || PathSearch::new(cancellation, &input.arcs, self.length, Incumbents::new(&self.criteria, &best));
+        share_out(cancellation, 0..roots.len(), 1, new_search, |search, turn| search.search_from(roots[turn.start]));
         Ok(best.into_sorted())
     }
 }
 
 /// One thread's depth-first search.
 struct PathSearch<'a> {
+    cancellation: &'a Cancellation,
     out: CsrView<'a, i64>,
     into: CsrView<'a, i64>,
     directed: bool,
@@ -111,9 +114,10 @@ struct PathSearch<'a> {
 }
 
 impl<'a> PathSearch<'a> {
-    fn new(arcs: &'a CostedArcs, length: usize, incumbents: Incumbents<'a>) -> Self {
+    fn new(cancellation: &'a Cancellation, arcs: &'a CostedArcs, length: usize, incumbents: Incumbents<'a>) -> Self {
         let table_count = ((length - 1) / 2).clamp(1, MAX_RETURN_TABLES);
         Self {
+            cancellation,
             out: arcs.out.weighted_view(),
             into: arcs.into.as_ref().unwrap_or(&arcs.out).weighted_view(),
             directed: arcs.is_directed(),
@@ -188,6 +192,9 @@ impl<'a> PathSearch<'a> {
             if closing_arc != NO_PATH {
                 self.incumbents.offer(&self.path, cost + closing_arc);
             }
+            return;
+        }
+        if self.cancellation.is_cancelled() {
             return;
         }
 

@@ -15,7 +15,7 @@ use super::branch_and_bound::{self, Criteria, Incumbents, Occurrence, Root, Root
 use super::renumbered::Renumbered;
 use crate::data::graph::{Csr, CsrView};
 use crate::data::parallel::share_out;
-use crate::data::{Matrix, Resources, Result};
+use crate::data::{Cancellation, Matrix, Resources, Result};
 use crate::runtime::{Context, SharedTopK, Task, Work, payload};
 use crate::triangle::Objective;
 
@@ -88,10 +88,11 @@ impl Task for SearchSets {
     type Input = SetInput;
     type Output = Vec<Occurrence>;
 
-    fn run(&self, _: &Resources, input: SetInput) -> Result<Vec<Occurrence>> {
+    fn run(&self, resources: &Resources, input: SetInput) -> Result<Vec<Occurrence>> {
         let Roots(roots) = input.roots;
         let best = SharedTopK::new(&self.criteria.top_k);
         let new_search = || SetSearch {
+            cancellation: resources.cancellation(),
             size: self.size,
             arcs: input.arcs.weighted_view(),
             star_bounds: input.star_bounds.slice(),
@@ -99,13 +100,16 @@ impl Task for SearchSets {
             set: Occurrence::default(),
             cost_to_set: vec![0; input.arcs.len()],
         };
-        share_out(0..roots.len(), 1, new_search, |search, turn| search.search_from(roots[turn.start]));
+        share_out(resources.cancellation(), 0..roots.len(), 1, new_search, |search, turn| {
+            search.search_from(roots[turn.start])
+        });
         Ok(best.into_sorted())
     }
 }
 
 /// One thread's depth-first search, which adds vertices in ascending order.
 struct SetSearch<'a> {
+    cancellation: &'a Cancellation,
     size: usize,
     arcs: CsrView<'a, i64>,
     star_bounds: &'a [i64],
@@ -166,7 +170,7 @@ impl SetSearch<'_> {
         let min_later_shares = minima_after(&shares);
         let others = missing as i64 - 1;
         for (next, (share, min_later_share)) in (first..).zip(shares.into_iter().zip(min_later_shares)) {
-            if !self.can_complete_from(next, members_bound, missing) {
+            if !self.can_complete_from(next, members_bound, missing) || self.cancellation.is_cancelled() {
                 return;
             }
             let shares_of_others = match min_later_share {

@@ -71,13 +71,13 @@ impl Task for ListWedges {
     type Input = WedgeInput;
     type Output = Vec<Occurrence>;
 
-    fn run(&self, _: &Resources, input: WedgeInput) -> Result<Vec<Occurrence>> {
+    fn run(&self, resources: &Resources, input: WedgeInput) -> Result<Vec<Occurrence>> {
         let arcs = input.arcs.weighted_view();
         let vertex_costs = input.vertex_costs.slice();
         let Roots(roots) = input.roots;
 
         let best = SharedTopK::new(&self.criteria.top_k);
-        share_out(0..roots.len(), 1, Vec::new, |wedges, turn| {
+        share_out(resources.cancellation(), 0..roots.len(), 1, Vec::new, |wedges, turn| {
             let root = roots[turn.start];
             list_wedges(arcs, vertex_costs, root.from, wedges);
             self.offer_copies(root, wedges, vertex_costs, Incumbents::new(&self.criteria, &best));

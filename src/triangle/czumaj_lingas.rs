@@ -27,7 +27,7 @@ use super::objective::cheapest_first;
 use super::sides::{SideMatrices, Sides};
 use crate::data::graph::WeightedGraph;
 use crate::data::parallel::spans;
-use crate::data::{Matrix, Resources, Result};
+use crate::data::{Cancellation, Matrix, Resources, Result};
 use crate::runtime::{Context, Step, Task, TopK, TopKSpec, Value, Work, payload};
 
 const REQUIREMENTS: ChunkRequirements = ChunkRequirements { max_size: 4096, bytes_per_cell: 1 };
@@ -170,6 +170,7 @@ impl Task for SearchTriple {
     fn run(&self, resources: &Resources, graph: TripleGraph) -> Result<SearchedTriple> {
         let mut recursion = Recursion {
             isa: resources.isa(),
+            cancellation: resources.cancellation(),
             origin: self.origin,
             edges: graph.edges.as_ref().map(Matrix::view),
             u_costs: graph.u_costs.slice(),
@@ -217,6 +218,7 @@ impl Intervals {
 
 struct Recursion<'a> {
     isa: Isa,
+    cancellation: &'a Cancellation,
     origin: TripleOrigin,
     edges: Sides<ArrayView2<'a, u64>>,
     u_costs: &'a [i64],
@@ -229,6 +231,9 @@ struct Recursion<'a> {
 impl Recursion<'_> {
     /// Finds the best triangle in intervals that are known to hold one.
     fn search(&mut self, intervals: &Intervals) {
+        if self.cancellation.is_cancelled() {
+            return;
+        }
         if intervals.are_single_words() {
             return self.search_words(intervals);
         }

@@ -51,7 +51,7 @@ impl Task for FindTriangles {
         let graph = UnweightedGraph { a: edges.a.row_slices(), b_transposed: edges.b_transposed.row_slices() };
         let shape =
             Shape { rows: edges.a.rows(), depth: CHUNK * edges.a.columns(), columns: edges.b_transposed.rows() };
-        Ok(find_and_delete(resources.isa(), &graph, shape))
+        Ok(find_and_delete(resources, &graph, shape))
     }
 }
 
@@ -83,7 +83,7 @@ impl Task for FindNegativeTriangles {
                 b_transposed: edges.b_transposed.row_slices(),
                 closing: edges.closing.row_slices(),
             };
-            find_and_delete(resources.isa(), &graph, shape)
+            find_and_delete(resources, &graph, shape)
         }))
     }
 }
@@ -138,13 +138,14 @@ impl<W: Integer> Tripartite for NegativeGraph<'_, W> {
 }
 
 /// Gives each chunk of I to a thread, which takes it with each chunk of J in turn.
-fn find_and_delete(isa: Isa, graph: &impl Tripartite, shape: Shape) -> Vias {
+fn find_and_delete(resources: &Resources, graph: &impl Tripartite, shape: Shape) -> Vias {
     let mut vias = Grid::<i32>::zeroed(shape.rows, shape.columns);
     let settle_chunk = |(chunk, vias): (usize, &mut [i32])| -> u64 {
         vias.fill(NO_VIA);
         let first = chunk * CHUNK;
         let is = first..first + vias.len() / shape.columns;
-        spans(0..shape.columns, CHUNK).map(|js| settle_pairs(isa, graph, shape, is.clone(), js, vias)).sum()
+        let chunks_of_j = spans(0..shape.columns, CHUNK).take_while(|_| !resources.cancellation().is_cancelled());
+        chunks_of_j.map(|js| settle_pairs(resources.isa(), graph, shape, is.clone(), js, vias)).sum()
     };
     let detections = vias.par_chunks_mut(CHUNK * shape.columns).enumerate().map(settle_chunk).sum();
     Vias { vias: vias.into(), detections }
@@ -197,7 +198,7 @@ mod tests {
             closing: vec![&[-3, i32::MAX]],
         };
 
-        let found = find_and_delete(Isa::best(), &graph, Shape { rows: 1, depth: 4, columns: 2 });
+        let found = find_and_delete(&Resources::for_tests(), &graph, Shape { rows: 1, depth: 4, columns: 2 });
 
         assert_eq!(found.vias.row_slices::<i32>(), [[2, NO_VIA]]);
         assert_eq!(found.detections, 2);

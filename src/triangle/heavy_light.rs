@@ -116,9 +116,9 @@ impl Task for ScanHeavy {
     type Input = BoundedBands;
     type Output = Vec<TriangleKey>;
 
-    fn run(&self, _: &Resources, input: BoundedBands) -> Result<Vec<TriangleKey>> {
+    fn run(&self, resources: &Resources, input: BoundedBands) -> Result<Vec<TriangleKey>> {
         let best = SharedTopK::new(&self.top_k);
-        with_scan!(input.bands, scan => {
+        with_scan!(resources, input.bands, scan => {
             let bounded = BoundedScan::new(&scan, &input, self.selection);
             HeavyScan::new(&scan, bounded, input.min_vw_costs.slice(), self.max_heavy_cost).search(&best);
         });

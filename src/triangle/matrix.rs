@@ -80,7 +80,7 @@ impl Task for CountTriple {
         let closing = edges.uv.row_slices::<u64>();
         let depth = u64::BITS as usize * edges.uw.columns();
 
-        let paths = Counting::new(isa, edges.uw.view(), edges.vw.view(), depth);
+        let paths = Counting::new(isa, edges.uw.view(), edges.vw.view(), depth).until(resources.cancellation());
         let counts = paths
             .inspect(|region| self.origin.depth(region), |region, paths| count_closed(isa, region, paths, &closing));
         Ok(counts.into_iter().sum())

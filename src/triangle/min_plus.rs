@@ -153,8 +153,7 @@ impl Task for MinPlusTriple {
 
     fn run(&self, resources: &Resources, costs: SideMatrices) -> Result<Vec<TriangleKey>> {
         let best = SharedTopK::new(&self.top_k);
-        let isa = resources.isa();
-        with_integer!(costs.uv.dtype(), C => self.search::<C>(isa, costs.as_ref().map(Matrix::view), &best));
+        with_integer!(costs.uv.dtype(), C => self.search::<C>(resources, costs.as_ref().map(Matrix::view), &best));
         Ok(best.into_sorted())
     }
 }
@@ -168,13 +167,20 @@ struct BoundedCell {
 }
 
 impl MinPlusTriple {
-    fn search<C: Integer>(&self, isa: Isa, costs: Sides<ArrayView2<'_, C>>, best: &SharedTopK<TriangleKey>) {
+    fn search<C: Integer>(
+        &self,
+        resources: &Resources,
+        costs: Sides<ArrayView2<'_, C>>,
+        best: &SharedTopK<TriangleKey>,
+    ) {
+        let isa = resources.isa();
         let Sides { uv, uw, vw } = costs;
         let coding = Coding::new(&ValueStats::of(isa, uw, C::TOP), &ValueStats::of(isa, vw, C::TOP), Semiring::MinPlus);
         with_lane!(coding, C, T => {
             let a = (uw, coding.encode_a::<T>());
             let b = (vw.t(), coding.encode_b::<T>());
-            trigon_kernels::tropical::min_plus(isa, a, b).inspect(|region| self.origin.depth(region), |region, paths| {
+            let product = trigon_kernels::tropical::min_plus(isa, a, b).until(resources.cancellation());
+            product.inspect(|region| self.origin.depth(region), |region, paths| {
                 let mut best = best.handle();
                 let closing = uv.slice(s![region.rows.clone(), region.columns.clone()]);
                 let mut sides = self.promising_sides(isa, coding, region, paths, closing, best.threshold.as_ref());

@@ -16,7 +16,7 @@ use trigon_kernels::bits::{self, words};
 use super::arc_bits::ArcBits;
 use super::key::Cycle;
 use crate::data::graph::WeightedGraph;
-use crate::data::{Resources, Result};
+use crate::data::{Cancellation, Resources, Result};
 use crate::runtime::{Context, Task, Value, Work};
 
 const DELTA: usize = 2;
@@ -59,8 +59,9 @@ impl Task for DetectTriangle {
     type Input = ArcBits;
     type Output = Detection;
 
-    fn run(&self, _: &Resources, arcs: ArcBits) -> Result<Detection> {
-        Ok(Detector { out: arcs.out.row_slices(), into: arcs.into.row_slices() }.detect())
+    fn run(&self, resources: &Resources, arcs: ArcBits) -> Result<Detection> {
+        let cancellation = resources.cancellation();
+        Ok(Detector { out: arcs.out.row_slices(), into: arcs.into.row_slices(), cancellation }.detect())
     }
 }
 
@@ -95,6 +96,7 @@ impl SetA {
 struct Detector<'a> {
     out: Vec<&'a [u64]>,
     into: Vec<&'a [u64]>,
+    cancellation: &'a Cancellation,
 }
 
 impl Detector<'_> {
@@ -107,6 +109,7 @@ impl Detector<'_> {
         let mut stack = vec![Instance { a: SetA { passed: Vec::new(), unseen: 0..n }, b: all.clone(), c: all }];
         let mut detection = Detection::default();
         while detection.triangle.is_none()
+            && !self.cancellation.is_cancelled()
             && let Some(instance) = stack.pop()
         {
             if size(&instance.b).min(size(&instance.c)) < MIN_SET_SIZE {

@@ -1,6 +1,7 @@
 //! The library against brute force, through its public interface. Every random input comes from a fixed seed.
 
 mod brute;
+mod cancelling;
 mod columnar;
 mod damage;
 mod dialects;

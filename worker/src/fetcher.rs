@@ -30,6 +30,19 @@ pub(crate) enum FetchError {
     Failed(Error),
 }
 
+/// Why a block did not come from one source.
+enum Setback {
+    OfSource(Status),
+    /// This worker can't hold it, so no other source would help.
+    NoRoom(Error),
+}
+
+impl From<Status> for Setback {
+    fn from(status: Status) -> Self {
+        Self::OfSource(status)
+    }
+}
+
 pub(crate) struct Fetcher {
     credentials: Credentials,
     coordinator: Channel,
@@ -70,11 +83,9 @@ impl Fetcher {
         for source in sources.take_while(|source| source.peer.is_some() || !block.is_stored()) {
             let status = match self.fetch_from(&source, job, block).await {
                 Ok(matrix) => return Ok(matrix),
-                Err(status) => status,
+                Err(Setback::OfSource(status)) => status,
+                Err(Setback::NoRoom(error)) => return Err(FetchError::Failed(error)),
             };
-            if status.code() == Code::ResourceExhausted {
-                return Err(FetchError::Failed(Error::Failed(status.message().to_owned())));
-            }
 
             reason = transport::reason(&status);
             // A healthy peer may have evicted the block.
@@ -140,7 +151,7 @@ impl Fetcher {
         }
     }
 
-    async fn fetch_from(&self, source: &Source, job: u64, block: &v1::Block) -> Result<Matrix, Status> {
+    async fn fetch_from(&self, source: &Source, job: u64, block: &v1::Block) -> Result<Matrix, Setback> {
         let max_silence = source.max_silence;
         let mut client = BlocksClient::new(source.channel.clone());
         let name = v1::BlockName { job, hash: block.hash.clone(), is_stored: block.is_stored(), turn: block.turn };
@@ -163,22 +174,25 @@ fn receive(
     mut chunks: Streaming<v1::Chunk>,
     max_silence: Duration,
     memory: &Memory,
-) -> Result<Matrix, Status> {
+) -> Result<Matrix, Setback> {
     let runtime = Handle::current();
 
-    // What a failure would mean at this point. Before the first chunk is read, only the allocation can fail.
-    let mut failure_code = Code::ResourceExhausted;
+    // How the source would be to blame at this point. Before the first chunk is read, only the allocation can fail.
+    let mut failure_code = None;
     let next_chunk = || match runtime.block_on(within(max_silence, chunks.message())) {
         Ok(chunk) => {
-            failure_code = Code::DataLoss;
+            failure_code = Some(Code::DataLoss);
             Ok(chunk.map(|chunk| chunk.data))
         }
         Err(status) => {
-            failure_code = status.code();
+            failure_code = Some(status.code());
             Err(Error::Failed(transport::reason(&status)))
         }
     };
-    block.receive(memory, next_chunk).map_err(|cause| Status::new(failure_code, message_of(&cause)))
+    block.receive(memory, next_chunk).map_err(|cause| match failure_code {
+        Some(code) => Status::new(code, message_of(&cause)).into(),
+        None => Setback::NoRoom(Error::Failed(message_of(&cause))),
+    })
 }
 
 async fn within<T>(limit: Duration, call: impl Future<Output = Result<T, Status>>) -> Result<T, Status> {

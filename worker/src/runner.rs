@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
-use trigon::internal::{Block, Memory, Store, Window, perform};
+use trigon::internal::{Block, Cancellation, Memory, Store, Window, perform};
 use trigon::{Engine, Error, Matrix};
 use trigon_proto::v1::workers_client::WorkersClient;
 use trigon_proto::v1::{self, delivery, from_worker};
@@ -48,6 +48,15 @@ impl ReservedTask {
 struct TaskOutput {
     description: v1::Block,
     matrix: Matrix,
+}
+
+/// Aborting an async task only drops its future. This passes that on to the thread that computes for it.
+struct CancelOnDrop(Cancellation);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
 }
 
 /// Why a task has no result. The caller adds its number.
@@ -207,8 +216,10 @@ impl TaskRunner {
     ) -> Result<Vec<TaskOutput>, TaskFailure> {
         let engine = self.engine.clone();
         let permit = self.state.compute.clone().acquire_owned().await.map_err(TaskFailure::new)?;
+        let cancellation = Cancellation::default();
+        let _if_revoked = CancelOnDrop(cancellation.clone());
         let computing = tokio::task::spawn_blocking(move || -> trigon::Result<_> {
-            let blocks = perform_catching_panics(&engine, &recipe, inputs)?;
+            let blocks = perform_catching_panics(&engine, cancellation, &recipe, inputs)?;
             // The next task may compute while these are hashed.
             drop(permit);
             blocks.into_iter().map(|block| describe(block, returns_all, engine.memory())).collect()
@@ -265,8 +276,13 @@ fn describe(Block { matrix, is_kept }: Block, returns_all: bool, memory: &Memory
     Ok(TaskOutput { description: v1::Block::kept(&matrix), matrix: memory.adopt(matrix)? })
 }
 
-fn perform_catching_panics(engine: &Engine, recipe: &[u8], inputs: Vec<Matrix>) -> trigon::Result<Vec<Block>> {
-    match catch_unwind(AssertUnwindSafe(|| perform(engine, recipe, inputs))) {
+fn perform_catching_panics(
+    engine: &Engine,
+    cancellation: Cancellation,
+    recipe: &[u8],
+    inputs: Vec<Matrix>,
+) -> trigon::Result<Vec<Block>> {
+    match catch_unwind(AssertUnwindSafe(|| perform(engine, cancellation, recipe, inputs))) {
         Ok(result) => result,
         Err(_) => Err(Error::Failed("it hit a fault in Trigon itself; the worker's log says where".to_owned())),
     }

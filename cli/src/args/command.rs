@@ -40,7 +40,7 @@ pub(crate) enum Command {
     /// Show a cluster's live workers
     #[command(after_help = "Example:\n  trigon status --cluster head:7400")]
     Status(Remote),
-    /// List, inspect, fetch, cancel and delete a cluster's jobs
+    /// List, inspect, fetch, cancel, retry and delete a cluster's jobs
     #[command(subcommand, after_help = "Example:\n  trigon jobs result 4f09c1d27e -o c.npy --cluster head:7400")]
     Jobs(JobsCommand),
     /// Print a completion script for a shell

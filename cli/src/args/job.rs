@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, value_parser};
+use clap::Args;
 use trigon_proto::v1;
 
-use super::access::Access;
+use super::place::Place;
 use super::resources::Resources;
 use super::spec::output;
 
@@ -38,31 +38,8 @@ pub(crate) struct JobArgs {
     pub seed: u64,
     #[command(flatten)]
     pub resources: Resources,
-    /// Send the job to this coordinator; Ctrl-C cancels it
-    #[arg(long, value_name = "ADDR", group = "place", help_heading = "Cluster")]
-    pub cluster: Option<String>,
-    /// With --cluster: print the job's id and return
-    #[arg(long, requires = "cluster", help_heading = "Cluster")]
-    pub detach: bool,
-    /// With --cluster: every machine has this folder, so what is in it goes by URL
-    #[arg(long, value_name = "DIR", requires = "cluster", hide = true)]
-    pub shared_folder: Option<PathBuf>,
-    /// Start a coordinator and N worker processes on this machine, for this one job
-    #[arg(long, value_name = "N", group = "place", help_heading = "Cluster")]
-    #[arg(value_parser = value_parser!(u16).range(1..=1024))]
-    pub local_workers: Option<u16>,
-    /// Submit N workers to Slurm, for this one job; --threads and --memory are then each worker's
-    #[arg(long, value_name = "N", group = "place", help_heading = "Cluster")]
-    #[arg(value_parser = value_parser!(u16).range(1..))]
-    pub slurm: Option<u16>,
-    /// With --slurm: pass this to sbatch; may be repeated
-    #[arg(long, value_name = "ARG", requires = "slurm", allow_hyphen_values = true, help_heading = "Cluster")]
-    pub sbatch_arg: Vec<String>,
-    /// With --slurm: this machine's address, as the nodes reach it [default: its host name]
-    #[arg(long, value_name = "HOST", requires = "slurm", help_heading = "Cluster")]
-    pub advertise: Option<String>,
     #[command(flatten)]
-    pub access: Access,
+    pub place: Place,
 }
 
 impl JobArgs {
@@ -72,5 +49,6 @@ impl JobArgs {
         spec.method = self.method.clone().unwrap_or_default();
         spec.chunk = self.chunk;
         spec.seed = self.seed;
+        spec.key = self.place.key.clone().unwrap_or_default();
     }
 }

@@ -12,6 +12,7 @@ mod list_setting;
 #[cfg(test)]
 mod parity;
 mod patterns;
+mod place;
 mod problems;
 mod question;
 mod remote;
@@ -28,6 +29,7 @@ pub(crate) use access::{Access, TOKEN_VARIABLE};
 pub(crate) use command::{Cli, Command};
 pub(crate) use generate::GenerateArgs;
 pub(crate) use job::{JobArgs, Printing};
+pub(crate) use place::Place;
 pub(crate) use problems::Problem;
 pub(crate) use remote::{JobsCommand, OneJob, Remote, ResultArgs};
 pub(crate) use resources::Resources;

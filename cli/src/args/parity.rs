@@ -13,20 +13,23 @@ use super::command::Cli;
 use super::problems::Problem;
 
 /// The fields of `JobSpec` that are not options.
-const SPEC_PARTS: [&str; 4] = ["files", "inputs", "problem", "reading"];
+const SPEC_PARTS: [&str; 5] = ["files", "inputs", "key", "problem", "reading"];
 
 /// The flags that say how to run a job and print its answer, and are no part of the job.
-const RUNNING_FLAGS: [&str; 14] = [
+const RUNNING_FLAGS: [&str; 17] = [
     "--advertise",
     "--cluster",
     "--detach",
     "--json",
+    "--key",
+    "--listen",
     "--local-workers",
     "--memory",
     "--sbatch-arg",
     "--scratch",
-    "--shared-folder",
     "--slurm",
+    "--srun",
+    "--state",
     "--stats",
     "--threads",
     "--tls-ca",

@@ -21,7 +21,7 @@ pub(crate) struct Remote {
 
 #[derive(Args)]
 pub(crate) struct OneJob {
-    /// The job's id, as --detach printed it
+    /// The job's id, as its command printed it
     #[arg(id = "job", value_name = "JOB")]
     pub id: String,
     #[command(flatten)]
@@ -57,6 +57,9 @@ pub(crate) enum JobsCommand {
     /// Stop a job
     #[command(after_help = "Example:\n  trigon jobs cancel 4f09c1d27e --cluster head:7400")]
     Cancel(OneJob),
+    /// Run a job that failed for want of machines or room again, from its finished tasks
+    #[command(after_help = "Example:\n  trigon jobs retry 4f09c1d27e --cluster head:7400")]
+    Retry(OneJob),
     /// Stop a job, and remove its results
     #[command(after_help = "Example:\n  trigon jobs delete 4f09c1d27e --cluster head:7400")]
     Delete(OneJob),

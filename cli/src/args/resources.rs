@@ -1,5 +1,6 @@
 //! What a process may use of its machine.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -8,7 +9,7 @@ use trigon_proto::diagnostic::bad_option;
 
 use super::values::parse_size;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Resources")]
 pub(crate) struct Resources {
     /// Threads [default: as many as the cgroup or Slurm allows]
@@ -23,6 +24,16 @@ pub(crate) struct Resources {
 }
 
 impl Resources {
+    /// The variables that give a worker those of these settings that are set.
+    pub fn as_variables(&self) -> impl Iterator<Item = (&'static str, OsString)> {
+        let settings = [
+            ("TRIGON_THREADS", self.threads.map(|count| count.to_string().into())),
+            ("TRIGON_MEMORY", self.memory.map(|bytes| bytes.to_string().into())),
+            ("TRIGON_SCRATCH", self.scratch.clone().map(OsString::from)),
+        ];
+        settings.into_iter().filter_map(|(name, value)| Some((name, value?)))
+    }
+
     pub fn engine(&self) -> Result<Engine> {
         if let Some(folder) = &self.scratch
             && !folder.is_dir()

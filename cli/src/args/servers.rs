@@ -37,7 +37,7 @@ pub(crate) struct CoordinatorArgs {
     #[arg(long, hide = true)]
     #[serde(skip)]
     pub any_url: bool,
-    /// Serve the dashboard at / and Prometheus metrics at /metrics
+    /// Serve the dashboard at /, Prometheus metrics at /metrics and health at /healthz
     #[arg(long, value_name = "ADDR")]
     pub http: Option<String>,
     /// Drop a worker that is silent for this long [default: 10s]
@@ -46,7 +46,7 @@ pub(crate) struct CoordinatorArgs {
     /// Fail a job that has had no worker for this long [default: 1h]
     #[arg(long, value_name = "TIME")]
     worker_wait: Option<String>,
-    /// Keep a job's results for this long [default: 7d]
+    /// Keep a job's results, or a failed one's inputs, for this long [default: 7d]
     #[arg(long, value_name = "TIME")]
     keep: Option<String>,
     /// Use TLS, with this PEM certificate chain

@@ -53,24 +53,9 @@ impl LocalSpec {
         self.paths.len() as u32 - 1
     }
 
-    /// Gives a URL to each file that lies in `folder`, so that it is neither uploaded nor downloaded.
-    pub fn leave_in_place(&mut self, folder: &Path) {
-        for (file, path) in self.message.files.iter_mut().zip(&self.paths) {
-            if path.is_file()
-                && let Some(url) = url_within(folder, path, path)
-            {
-                file.url = url;
-            }
-        }
-        for slot in Slot::ALL {
-            if let Some(output) = self.message.output_in_mut(slot)
-                && output.url.is_empty()
-                && let Ok(path) = std::path::absolute(&output.name)
-                && let Some(url) = path.parent().and_then(|parent| url_within(folder, parent, &path))
-            {
-                output.url = url;
-            }
-        }
+    /// Whether every input would give the same bytes again, as a pipe would not.
+    pub fn can_be_read_again(&self) -> bool {
+        self.message.files.iter().zip(&self.paths).all(|(file, path)| !file.url.is_empty() || path.is_file())
     }
 
     /// The job that reads and writes the files where they are.
@@ -95,13 +80,6 @@ pub(super) fn output(path: &Path) -> v1::Output {
         Some(url) => v1::Output { name: String::new(), url },
         None => v1::Output { name: path.display().to_string(), url: String::new() },
     }
-}
-
-/// The URL of `path`, if `place` is within `folder` once links are followed.
-fn url_within(folder: &Path, place: &Path, path: &Path) -> Option<String> {
-    let is_within = place.canonicalize().ok()?.starts_with(folder.canonicalize().ok()?);
-    let path = std::path::absolute(path).ok()?;
-    is_within.then_some(format!("file://{}", path.to_str()?.replace('%', "%25")))
 }
 
 fn as_url(argument: &Path) -> Option<String> {

@@ -13,21 +13,32 @@ use crate::args::{JobArgs, LocalSpec};
 use crate::console::{self, Console};
 use crate::failure::Failure;
 use crate::printing::print_json;
-use crate::signals::stop_requested;
+use crate::signals::{Stop, StopSignals};
 
-pub(crate) async fn run(address: &str, mut spec: LocalSpec, args: &JobArgs, console: &Console) -> Result<(), Failure> {
-    if let Some(folder) = &args.shared_folder {
-        spec.leave_in_place(folder);
-    }
-    let connection = Connection::new(address, &args.access)?;
-    if args.detach {
+pub(crate) async fn run(address: &str, spec: LocalSpec, args: &JobArgs, console: &Console) -> Result<(), Failure> {
+    let connection = Connection::new(address, &args.place.access)?;
+    if args.place.detach {
         return Ok(detach(&connection, address, spec).await?);
     }
 
     let destinations = Destinations::of(&spec.message);
     destinations.check_writable()?;
     let id = submit(&connection, spec).await?;
-    let status = wait_or_cancel(&connection, &id, console).await?;
+    let mut signals = StopSignals::listen()?;
+    console.say(&format!("job {id}"));
+
+    let left_behind = || Error::Failed(format!("stopped, but the job is kept; {}", how_to_fetch(&id, address)));
+    let status = tokio::select! {
+        status = results::wait(&connection, &id, console) => status?,
+        stop = signals.next() => {
+            console.hide_progress();
+            if stop == Stop::Terminate {
+                return Err(left_behind().into());
+            }
+            connection.cancel_job(&id).await?;
+            return Err(Error::Cancelled.into());
+        }
+    };
 
     let fetch = async {
         if status.state() == v1::JobState::Done {
@@ -37,7 +48,7 @@ pub(crate) async fn run(address: &str, mut spec: LocalSpec, args: &JobArgs, cons
     };
     tokio::select! {
         fetched = fetch => fetched,
-        () = stop_requested()? => Err(Error::Failed(format!("stopped; {}", how_to_fetch(&id, address))).into()),
+        _ = signals.next() => Err(left_behind().into()),
     }
 }
 
@@ -62,17 +73,6 @@ fn default_output(problem: &Problem) -> Option<&'static str> {
         Problem::Subgraph(subgraph) if subgraph.all_pairs => Some("result.csv"),
         Problem::Count(count) if count.per_vertex || count.per_edge => Some("result.csv"),
         _ => None,
-    }
-}
-
-async fn wait_or_cancel(connection: &Connection, id: &str, console: &Console) -> Result<v1::JobStatus> {
-    tokio::select! {
-        status = results::wait(connection, id, console) => status,
-        () = stop_requested()? => {
-            console.hide_progress();
-            connection.cancel_job(id).await?;
-            Err(Error::Cancelled)
-        }
     }
 }
 

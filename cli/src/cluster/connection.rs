@@ -20,7 +20,7 @@ const MAX_OUTAGE: Duration = Duration::from_secs(3600);
 const MAX_RESPONSE_BYTES: usize = 64 << 20;
 
 pub(super) struct Connection {
-    address: String,
+    pub address: String,
     channel: Channel,
 }
 
@@ -52,6 +52,10 @@ impl Connection {
 
     pub async fn cancel_job(&self, id: &str) -> Result<v1::JobStatus> {
         self.quick(self.client().cancel_job(job_request(id))).await
+    }
+
+    pub async fn retry_job(&self, id: &str) -> Result<v1::JobStatus> {
+        self.quick(self.client().retry_job(job_request(id))).await
     }
 
     pub async fn delete_job(&self, id: &str) -> Result<()> {

@@ -51,7 +51,7 @@ impl Destinations {
             (None, None) => Ok(None),
             // The rest of the name is another machine's path, which must not steer where this one writes.
             (None, Some(submitted)) => Ok(submitted.file_name().map(|name| self.folder().join(name))),
-            (Some(given), None) if has_written(status, given) => Ok(None),
+            (Some(given), None) if status.written.iter().any(|url| Path::new(url) == given) => Ok(None),
             (Some(given), None) if !status.written.is_empty() => {
                 Err(Error::BadInput(format!("job {job} wrote its output where it lies; leave out {}", given.display())))
             }
@@ -69,12 +69,6 @@ impl Destinations {
     fn folder(&self) -> &Path {
         self.main.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
     }
-}
-
-/// Whether a job wrote in place at this path or URL.
-fn has_written(status: &v1::JobStatus, given: &Path) -> bool {
-    let as_url = std::path::absolute(given).map(|path| format!("file://{}", path.display())).unwrap_or_default();
-    status.written.iter().any(|url| *url == as_url || Path::new(url) == given)
 }
 
 fn refuse_folder(path: &Path) -> Result<()> {
@@ -98,8 +92,11 @@ mod tests {
 
     /// The destinations for a job that was submitted with two outputs, given this `-o`.
     fn resolve(main: Option<&str>) -> Result<Destinations> {
-        let artifact =
-            |slot: Slot, name: &str| v1::Artifact { kind: slot.output_artifact().into(), size: 0, name: name.into() };
+        let artifact = |slot: Slot, name: &str| v1::Artifact {
+            kind: slot.output_artifact().into(),
+            name: name.into(),
+            ..Default::default()
+        };
         let artifacts = vec![artifact(Slot::Main, "/elsewhere/c.npy"), artifact(Slot::Second, "../via.npy")];
         let status = v1::JobStatus { job: "7".into(), artifacts, ..Default::default() };
         Destinations { main: main.map(PathBuf::from), second: None }.or_as_submitted(&status)

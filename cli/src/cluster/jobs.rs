@@ -20,6 +20,7 @@ pub(crate) async fn run(command: &JobsCommand) -> Result<(), Failure> {
         JobsCommand::List(remote) => list(remote).await?,
         JobsCommand::Status(job) => show(&connect(&job.remote)?.get_job(&job.id).await?, &job.remote)?,
         JobsCommand::Cancel(job) => show(&connect(&job.remote)?.cancel_job(&job.id).await?, &job.remote)?,
+        JobsCommand::Retry(job) => show(&connect(&job.remote)?.retry_job(&job.id).await?, &job.remote)?,
         JobsCommand::Delete(job) => delete(job).await?,
         JobsCommand::Result(args) => fetch_result(args).await?,
     }

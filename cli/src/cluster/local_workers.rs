@@ -9,11 +9,15 @@ use trigon::internal::limits;
 use trigon::{Error, Result};
 use trigon_proto::access::Token;
 
-use super::worker_group::WorkerGroup;
+use super::worker_group::{WorkerGroup, remove_foreign_settings};
 use crate::args::{Resources, TOKEN_VARIABLE};
+use crate::host::limit_of_open_files;
 
 /// A worker gets this much however many share the machine, so that it can run a task at all.
 const MIN_WORKER_MEMORY: usize = 64 << 20;
+/// This process holds a pipe to each worker, a handle on it and two connections, and has files of its own.
+const FILES_PER_WORKER: u64 = 4;
+const OWN_FILES: u64 = 32;
 
 pub(super) struct LocalWorkers(Vec<Process>);
 
@@ -26,8 +30,10 @@ struct Process {
 impl LocalWorkers {
     /// The workers share the threads. `--memory` is the limit of each, and without it they share the memory too.
     pub fn start(count: usize, coordinator: SocketAddr, token: &Token, resources: &Resources) -> Result<Self> {
+        check_limit_of_open_files(count)?;
         let threads = (resources.threads.unwrap_or_else(limits::threads) / count).max(1);
         let memory = resources.memory.unwrap_or_else(|| (limits::memory() / count).max(MIN_WORKER_MEMORY));
+        let share = Resources { threads: Some(threads), memory: Some(memory), ..resources.clone() };
         let failed = |cause| Error::Failed(format!("could not start a worker: {cause}"));
 
         let mut processes = Vec::new();
@@ -36,12 +42,8 @@ impl LocalWorkers {
             command
                 .args(["--coordinator", &coordinator.to_string()])
                 .args(["--name", &format!("local-{number}")])
-                .args(["--threads", &threads.to_string()])
-                .args(["--memory", &memory.to_string()])
+                .envs(share.as_variables())
                 .env(TOKEN_VARIABLE, token.reveal());
-            if let Some(folder) = &resources.scratch {
-                command.env("TRIGON_SCRATCH", folder);
-            }
 
             let mut child = command.spawn().map_err(failed)?;
             processes.push(Process { _stdin: child.stdin.take(), child });
@@ -50,18 +52,23 @@ impl LocalWorkers {
     }
 }
 
+fn check_limit_of_open_files(count: usize) -> Result<()> {
+    let needed = FILES_PER_WORKER * count as u64 + OWN_FILES;
+    match limit_of_open_files() {
+        Some(limit) if limit < needed => Err(Error::BadInput(format!(
+            "--local-workers {count} needs {needed} open files, and the limit is {limit}; \
+             start fewer, or raise it with `ulimit -n`"
+        ))),
+        _ => Ok(()),
+    }
+}
+
 /// This program as a quiet worker that ends with this process.
 fn worker_command() -> io::Result<Command> {
     let mut command = Command::new(std::env::current_exe()?);
     command.args(["worker", "--tied-to-stdin", "--log-level", "error"]);
     command.stdin(Stdio::piped()).stdout(Stdio::null()).kill_on_drop(true);
-
-    // Settings meant for a standing cluster's workers don't apply to these.
-    for (name, _) in std::env::vars_os() {
-        if name.as_encoded_bytes().starts_with(b"TRIGON_") && name != "TRIGON_ISA" {
-            command.env_remove(name);
-        }
-    }
+    remove_foreign_settings(&mut command);
     Ok(command)
 }
 

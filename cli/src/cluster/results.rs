@@ -105,7 +105,13 @@ pub(super) async fn report(
 
     match (status.state(), status.failure) {
         (JobState::Done, _) => Ok(()),
-        (_, Some(failure)) => Err(v1::Failure { message: words::printable(&failure.message), ..failure }.into()),
+        (_, Some(failure)) => {
+            if failure.kind() == v1::FailureKind::Unspecified {
+                let retry = format!("trigon jobs retry {} --cluster {}", status.job, connection.address);
+                console.say(&format!("the job's inputs and finished tasks are kept for: {retry}"));
+            }
+            Err(v1::Failure { message: words::printable(&failure.message), ..failure }.into())
+        }
         (_, None) => Err(Error::Cancelled.into()),
     }
 }

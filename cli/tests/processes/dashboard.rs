@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 use std::net::{SocketAddr, TcpStream};
+use std::sync::Arc;
 
 use crate::support::{Cluster, DEADLINE, Sandbox};
 
@@ -14,8 +15,16 @@ struct Response {
 
 /// HTTP/1.0, so that the body is not chunked and ends with the connection.
 fn get(address: SocketAddr, path: &str, token: Option<&str>) -> Response {
-    let mut stream = TcpStream::connect(address).unwrap();
+    request(connect(address), address, path, token)
+}
+
+fn connect(address: SocketAddr) -> TcpStream {
+    let stream = TcpStream::connect(address).unwrap();
     stream.set_read_timeout(Some(DEADLINE)).unwrap();
+    stream
+}
+
+fn request(mut stream: impl Read + Write, address: SocketAddr, path: &str, token: Option<&str>) -> Response {
     let authorization = token.map(|token| format!("Authorization: Bearer {token}\r\n")).unwrap_or_default();
     stream.write_all(format!("GET {path} HTTP/1.0\r\nHost: {address}\r\n{authorization}\r\n").as_bytes()).unwrap();
     let mut response = String::new();
@@ -64,7 +73,7 @@ fn the_metrics_are_prometheus_text_and_follow_the_work() {
 }
 
 #[test]
-fn with_a_token_both_need_it() {
+fn with_a_token_all_but_health_need_it() {
     let sandbox = Sandbox::new();
     let http = Cluster::free_address();
     let token = "the-token-of-this-test";
@@ -75,4 +84,30 @@ fn with_a_token_both_need_it() {
         assert!(responses.iter().all(|response| !response.body.contains(token)));
         assert_eq!(responses.map(|response| response.status), [401, 401, 200], "{path}");
     }
+    assert_eq!(get(http, "/healthz", None).status, 200);
+}
+
+#[test]
+fn under_tls_only_health_is_also_served_in_the_clear() {
+    let sandbox = Sandbox::new();
+    let http = Cluster::free_address();
+    let made = rcgen::generate_simple_self_signed([http.ip().to_string()]).unwrap();
+    sandbox.write("head.pem", &made.cert.pem());
+    sandbox.write("head.key", &made.signing_key.serialize_pem());
+    let _cluster = Cluster::start(&sandbox, &format!("--http {http} --tls-cert head.pem --tls-key head.key"));
+
+    let mut trusted = rustls::RootCertStore::empty();
+    trusted.add(made.cert.der().clone()).unwrap();
+    #[allow(deprecated, reason = "the product uses ring")]
+    let config = Arc::new(rustls::ClientConfig::builder().with_root_certificates(trusted).with_no_client_auth());
+    let get_by_tls = |path| {
+        let connection = rustls::ClientConnection::new(config.clone(), http.ip().into()).unwrap();
+        request(rustls::StreamOwned::new(connection, connect(http)), http, path, None).status
+    };
+
+    let _silent_client = connect(http);
+    let paths = ["/", "/metrics", "/healthz"];
+    assert_eq!(paths.map(get_by_tls), [200; 3]);
+    assert_eq!(paths.map(|path| get(http, path, None).status), [307, 307, 200]);
+    assert!(get(http, "/metrics", None).head.contains(&format!("location: https://{http}/metrics")));
 }

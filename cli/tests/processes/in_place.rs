@@ -213,22 +213,6 @@ fn a_worker_that_cannot_see_a_file_says_so() {
 }
 
 #[test]
-fn a_batch_job_leaves_in_place_only_what_is_in_its_shared_folder() {
-    let sandbox = Sandbox::new();
-    let cluster = cluster_in(&sandbox);
-    let _worker = cluster.worker("only");
-    sandbox.ok("apsp examples/flights.csv -o d.npy --predecessors p.npy");
-
-    let job = cluster.detach("apsp examples/flights.csv -o data/d%41.npy --predecessors q.npy --shared-folder data");
-    wait_until("the job to end", || cluster.status(&job)["state"] == "done");
-    sandbox.assert_same_file("d.npy", "data/d%41.npy");
-    assert!(!sandbox.path("q.npy").exists());
-
-    cluster.ok(&format!("jobs result {job} -o data/d%41.npy --second-output q.npy"));
-    sandbox.assert_same_file("p.npy", "q.npy");
-}
-
-#[test]
 fn workers_that_cannot_reach_each_other_build_a_graph_through_the_coordinator() {
     let sandbox = Sandbox::new();
     let cluster = cluster_in(&sandbox);

@@ -39,6 +39,7 @@ fn a_failed_job_keeps_its_reason_and_harms_no_other() {
     let job = cluster.detach("triangle typo.csv");
     cluster.run(&format!("jobs result {job}")).failed(2, "typo.csv:3");
     assert_eq!(cluster.status(&job)["state"], "failed");
+    cluster.run(&format!("jobs retry {job}")).failed(1, "in the same way again");
     assert_eq!(cluster.ok(COUNT).stdout, sandbox.ok(COUNT).stdout);
 }
 
@@ -65,6 +66,31 @@ fn cancelling_a_job_frees_its_disk_and_its_worker() {
     wait_until("the job's files to go", || sandbox.names_in(&format!("state/jobs/{job}")).is_empty());
     worker.wake();
     assert_eq!(cluster.ok(COUNT).stdout, sandbox.ok(COUNT).stdout);
+}
+
+#[test]
+fn cancelling_a_job_stops_a_task_that_would_take_years() {
+    let sandbox = Sandbox::new();
+    let cluster = Cluster::start(&sandbox, "");
+    let worker = cluster.worker("only");
+    sandbox.ok("generate dense -n 60 -o g.npy");
+    let job = cluster.detach("subgraph g.npy --pattern P12 --all-pairs");
+    wait_until("the worker to be deep in the task", || worker.cpu_ticks() > 20);
+
+    cluster.ok(&format!("jobs cancel {job}"));
+    assert_eq!(cluster.ok(COUNT).stdout, sandbox.ok(COUNT).stdout);
+}
+
+#[test]
+fn jobs_whose_drivers_would_not_fit_together_take_turns_and_a_small_one_passes_them() {
+    let sandbox = Sandbox::new();
+    let cluster = Cluster::start(&sandbox, "--memory 32M");
+    sandbox.ok("generate social --vertices 50000 --edges 300000 -o g.txt");
+    let jobs = ["count g.txt", "count g.txt", COUNT].map(|line| cluster.detach(line));
+    assert_eq!(jobs.each_ref().map(|job| cluster.status(job)["state"].take()), ["running", "queued", "running"]);
+
+    let _worker = cluster.worker("late");
+    assert_eq!(cluster.ok(&format!("jobs result {}", jobs[1])).stdout, sandbox.ok("count g.txt").stdout);
 }
 
 #[test]

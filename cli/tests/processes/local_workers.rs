@@ -44,3 +44,36 @@ fn kill_9_leaves_no_process_and_no_output() {
     wait_until("the orphans to end", || sandbox.processes() == 0);
     assert!(!sandbox.path("out/c.npy").exists());
 }
+
+#[test]
+fn more_workers_than_the_limit_of_open_files_allows_are_refused() {
+    let sandbox = Sandbox::new();
+    let command = sandbox.shell("ulimit -n 64; exec $TRIGON count examples/flights.csv --local-workers 16");
+    command.wait().failed(2, "ulimit -n");
+}
+
+#[test]
+fn with_a_state_folder_a_stopped_command_resumes_and_then_leaves_nothing() {
+    for (signal, staged_outputs) in [("TERM", 1), ("KILL", 1), ("INT", 0)] {
+        let sandbox = Sandbox::new();
+        std::fs::create_dir(sandbox.path("out")).unwrap();
+        sandbox.ok("generate matrix --rows 2048 --columns 16 -o tall.npy");
+        sandbox.ok("generate matrix --rows 16 --columns 1024 -o wide.npy");
+        let product = "product min-plus tall.npy wide.npy --chunk 32";
+        sandbox.ok(&format!("{product} -o expected.npy"));
+        let line = format!("{product} -o out/c.npy --local-workers 1 --state state --stats --json");
+
+        let first = sandbox.start(&line);
+        sandbox.freeze_once_tasks_are_saved(&first, "state");
+        first.signal(signal);
+        first.wake();
+        assert_eq!(first.wait().stdout, "");
+        assert_eq!(sandbox.names_in("out").len(), staged_outputs);
+
+        let resumed = sandbox.ok(&line);
+        assert!(resumed.stderr.contains("resuming from"), "{resumed:?}");
+        assert!(staged_outputs == 0 || resumed.json()["stats"]["tasks_resumed"] != 0);
+        sandbox.assert_same_file("expected.npy", "out/c.npy");
+        assert_eq!((sandbox.names_in("out").len(), sandbox.path("state").exists()), (1, false));
+    }
+}

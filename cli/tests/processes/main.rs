@@ -7,13 +7,16 @@
 mod access;
 mod advice;
 mod command_line;
+mod damage;
 mod dashboard;
 mod in_place;
 mod jobs;
+mod keys;
 mod local_workers;
 mod resuming;
 mod s3;
 mod same_bytes;
 mod settings;
+mod slurm;
 mod support;
 mod workers;

@@ -8,12 +8,6 @@ const WAL: &str = "state/trigon.db-wal";
 /// The tasks that finish before the coordinator is killed.
 const FINISHED: u64 = 8;
 
-fn edit(sandbox: &Sandbox, name: &str, change: impl FnOnce(&mut Vec<u8>)) {
-    let mut bytes = sandbox.read(name);
-    change(&mut bytes);
-    fs::write(sandbox.path(name), bytes).unwrap();
-}
-
 /// Kills the coordinator during a job, does `damage`, and checks the job's result. Returns how many tasks were resumed.
 fn resume_after(damage: impl FnOnce(&Sandbox, &str)) -> u64 {
     let sandbox = Sandbox::new();
@@ -33,13 +27,13 @@ fn a_killed_coordinator_repeats_no_finished_task() {
 
 #[test]
 fn a_cut_tail_of_the_log_loses_only_the_last_tasks() {
-    assert!(resume_after(|sandbox, _| edit(sandbox, WAL, |log| log.truncate(log.len() - 5000))) > 0);
+    assert!(resume_after(|sandbox, _| sandbox.edit(WAL, |log| log.truncate(log.len() - 5000))) > 0);
 }
 
 #[test]
 fn a_zeroed_tail_of_the_log_loses_only_the_last_tasks() {
     let zero_tail = |log: &mut Vec<u8>| log.iter_mut().rev().take(10_000).for_each(|byte| *byte = 0);
-    assert!(resume_after(|sandbox, _| edit(sandbox, WAL, zero_tail)) > 0);
+    assert!(resume_after(|sandbox, _| sandbox.edit(WAL, zero_tail)) > 0);
 }
 
 #[test]
@@ -47,7 +41,7 @@ fn a_damaged_block_is_computed_again() {
     let resumed = resume_after(|sandbox, job| {
         let folder = format!("state/jobs/{job}/blocks");
         for (number, name) in sandbox.names_in(&folder).into_iter().enumerate() {
-            edit(sandbox, &format!("{folder}/{name}"), |block| match block.get_mut(1000) {
+            sandbox.edit(&format!("{folder}/{name}"), |block| match block.get_mut(1000) {
                 Some(byte) if number % 2 == 0 => *byte ^= 1,
                 _ => block.truncate(1000),
             });
@@ -126,7 +120,7 @@ fn a_later_format_is_refused() {
     cluster.coordinator.kill();
     // SQLite keeps `user_version` at byte 60 of its header. A copy of the header in the log would override that.
     fs::remove_file(sandbox.path(WAL)).unwrap();
-    edit(&sandbox, "state/trigon.db", |database| database[60..64].copy_from_slice(&999_u32.to_be_bytes()));
+    sandbox.edit("state/trigon.db", |database| database[60..64].copy_from_slice(&999_u32.to_be_bytes()));
     sandbox.run("coordinator --listen 127.0.0.1:0 --state state").failed(1, "version 999");
 }
 
@@ -138,4 +132,34 @@ fn a_second_coordinator_on_one_folder_is_refused_and_the_first_goes_on() {
     sandbox.run("coordinator --listen 127.0.0.1:0 --state state").failed(1, "another coordinator");
     let _worker = cluster.worker("only");
     cluster.ok(&format!("jobs result {job}"));
+}
+
+#[test]
+fn a_paused_coordinator_takes_no_worker_for_dead() {
+    let sandbox = Sandbox::new();
+    let cluster = Cluster::start(&sandbox, "--lease 2s");
+    let _steady = cluster.worker("steady");
+    cluster.coordinator.freeze();
+    std::thread::sleep(std::time::Duration::from_millis(2500)); // The pause must outlast a lease.
+    cluster.coordinator.wake();
+
+    cluster.ok("count examples/flights.csv");
+    assert!(!cluster.coordinator.log().contains("was lost"));
+}
+
+#[test]
+fn a_job_that_failed_for_want_of_workers_is_retried_from_its_finished_tasks_even_after_a_restart() {
+    let sandbox = Sandbox::new();
+    let mut cluster = Cluster::start(&sandbox, "--worker-wait 1s");
+    let (job, mut first) = cluster.hold(sandbox.tiled_product(), FINISHED);
+    first.kill();
+    cluster.run(&format!("jobs result {job}")).failed(1, &format!("trigon jobs retry {job}"));
+    cluster.coordinator.kill();
+    cluster.restart();
+    assert_eq!(cluster.status(&job)["state"], "failed");
+
+    let _second = cluster.worker("second");
+    cluster.ok(&format!("jobs retry {job}"));
+    assert!(cluster.expect_result(&job)["tasks_resumed"].as_u64().unwrap() >= FINISHED);
+    cluster.run(&format!("jobs retry {job}")).failed(1, "is done");
 }

@@ -1,6 +1,6 @@
 //! Workers that die, freeze, leave or are too small, and jobs that end with the same bytes all the same.
 
-use crate::support::{Cluster, Sandbox, wait_until};
+use crate::support::{Cluster, Process, Sandbox, wait_until};
 
 #[test]
 fn a_killed_workers_tasks_run_elsewhere_and_each_counts_once() {
@@ -103,10 +103,8 @@ fn sigterm_twice_is_a_clean_leave() {
     cluster.expect_result(&job);
 }
 
-#[test]
-fn a_task_waits_for_a_worker_with_room_for_it() {
-    let sandbox = Sandbox::new();
-    let cluster = Cluster::start(&sandbox, "");
+/// Submits a job of one large task, and replaces the worker that it was cut for by a small one.
+fn strand(sandbox: &Sandbox, cluster: &Cluster<'_>) -> (String, Process) {
     sandbox.ok("generate matrix --rows 1024 --columns 8 --dtype f64 -o tall.npy");
     sandbox.ok("generate matrix --rows 8 --columns 1024 --dtype f64 -o wide.npy");
     let line = "product min-plus tall.npy wide.npy --chunk 1024";
@@ -115,10 +113,68 @@ fn a_task_waits_for_a_worker_with_room_for_it() {
     planned_for.freeze();
     let job = cluster.detach(line);
     wait_until("the task to be made", || cluster.status(&job)["tasks_total"] != 0);
-    planned_for.kill();
 
-    let _small = cluster.worker_from("worker --memory 16M", "small");
+    let small = cluster.worker_from("worker --memory 16M", "small");
+    planned_for.kill();
+    (job, small)
+}
+
+#[test]
+fn a_task_waits_for_a_worker_with_room_for_it() {
+    let sandbox = Sandbox::new();
+    let cluster = Cluster::start(&sandbox, "");
+    let (job, _small) = strand(&sandbox, &cluster);
     wait_until("the job to ask for memory", || cluster.status(&job)["waiting"].to_string().contains("--memory"));
+
     let _large = cluster.worker("large");
-    cluster.expect_result(&job);
+    assert_eq!(cluster.expect_result(&job)["tasks"], 1);
+}
+
+#[test]
+fn a_job_is_cut_again_if_no_such_worker_comes() {
+    let sandbox = Sandbox::new();
+    let cluster = Cluster::start(&sandbox, "--worker-wait 200ms");
+    let (job, _small) = strand(&sandbox, &cluster);
+
+    assert!(cluster.expect_result(&job)["tasks"].as_u64().unwrap() > 1);
+}
+
+#[test]
+fn workers_that_cannot_spill_leave_their_tasks_to_one_that_need_not() {
+    let sandbox = Sandbox::new();
+    let cluster = Cluster::start(&sandbox, "");
+    sandbox.ok("generate matrix --rows 64 --columns 40000 -o a.npy");
+    sandbox.ok("generate matrix --rows 40000 --columns 64 -o b.npy");
+    sandbox.ok("product min-plus a.npy b.npy -o expected.npy");
+    std::fs::create_dir(sandbox.path("gone")).unwrap();
+    let _faulty = ["a", "b", "c", "d"].map(|name| cluster.worker_from("worker --memory 16M --scratch gone", name));
+    std::fs::remove_dir(sandbox.path("gone")).unwrap();
+    let _sound = cluster.worker("sound");
+
+    cluster.expect_result(&cluster.detach("product min-plus a.npy b.npy"));
+    assert!(cluster.coordinator.log().matches("could not spill").count() >= 4);
+}
+
+#[test]
+fn a_coordinator_raises_its_limit_of_open_files() {
+    let sandbox = Sandbox::new();
+    let address = Cluster::free_address();
+    let coordinator = sandbox.shell(&format!("ulimit -Sn 24; exec $TRIGON coordinator --listen {address}"));
+    coordinator.wait_to_say("listening");
+
+    let _idle: Vec<_> = (0..40).map(|_| std::net::TcpStream::connect(address).unwrap()).collect();
+    sandbox.ok(&format!("status --cluster {address}"));
+}
+
+#[test]
+fn a_coordinator_that_is_out_of_files_says_so_and_recovers() {
+    let sandbox = Sandbox::new();
+    let address = Cluster::free_address();
+    let coordinator = sandbox.shell(&format!("ulimit -n 24; exec $TRIGON coordinator --listen {address}"));
+    coordinator.wait_to_say("listening");
+
+    let idle: Vec<_> = (0..40).map(|_| std::net::TcpStream::connect(address).unwrap()).collect();
+    coordinator.wait_to_say("could not accept a connection");
+    drop(idle);
+    sandbox.ok(&format!("status --cluster {address}"));
 }

@@ -15,5 +15,5 @@ mod worker_link;
 pub(crate) use calls::Dispatcher;
 pub(crate) use fault_log::LoggedFault;
 pub(crate) use job_link::{Reply, Traffic};
-pub(crate) use state::Totals;
+pub(crate) use state::{TICK, Totals};
 pub(crate) use worker_link::WorkerLink;

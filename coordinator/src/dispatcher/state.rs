@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::atomic::Ordering;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use prost::Message;
 use trigon::internal::Window;
@@ -23,6 +23,11 @@ const IDS_PER_MILLISECOND: u64 = 1 << 20;
 /// would make it the limit, so they pass a piece on as they do any block.
 const MAX_DIRECT_READERS: usize = 16;
 
+/// How often the scheduler is told that time has passed.
+pub(crate) const TICK: Duration = Duration::from_millis(25);
+/// Any more time between two events shows that this process was stopped, swapped out or starved.
+const MAX_GAP: Duration = TICK.saturating_mul(4);
+
 /// Running totals, for the metrics.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Totals {
@@ -36,6 +41,7 @@ pub(crate) struct Totals {
 pub(super) struct DispatcherState {
     pub scheduler: Scheduler,
     began: Instant,
+    last_event: Duration,
     last_id: u64,
     pub workers: BTreeMap<WorkerId, WorkerLink>,
     pub jobs: HashMap<JobId, JobLink>,
@@ -52,6 +58,7 @@ impl DispatcherState {
         Self {
             scheduler: Scheduler::new(settings),
             began: Instant::now(),
+            last_event: Duration::ZERO,
             last_id: now_ms() * IDS_PER_MILLISECOND,
             workers: BTreeMap::new(),
             jobs: HashMap::new(),
@@ -75,7 +82,15 @@ impl DispatcherState {
 
     /// The same for an event that reports a result, whose `outputs` go to the driver if the scheduler accepts it.
     pub fn step_with_outputs(&mut self, event: Event, mut outputs: Vec<DescribedBlock>) {
-        for action in self.scheduler.step(self.began.elapsed(), event) {
+        let now = self.began.elapsed();
+        let gap = now - std::mem::replace(&mut self.last_event, now);
+        let mut actions = Vec::new();
+        if gap > MAX_GAP {
+            actions = self.scheduler.step(now, Event::Paused(gap - MAX_GAP));
+        }
+        actions.extend(self.scheduler.step(now, event));
+
+        for action in actions {
             match action {
                 Action::Assign { worker, task, sources } => self.assign(worker, task, sources),
                 Action::Revoke { worker, task } => {

@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 
 use trigon::internal::{Executor, FlatTask, Memory, Merge, Plan, Site, words};
 use trigon::{Error, Matrix, Result};
-use trigon_proto::v1;
 
 use super::attempts::{Attempt, Attempts, Purpose};
 use super::context::JobContext;
 use super::lineage::Lineage;
+use super::planning::{patience, plan_for};
 use super::window::Window;
 use crate::block::DescribedBlock;
 use crate::dispatcher::{Reply, Traffic};
@@ -28,8 +28,6 @@ const CANCEL_POLL_INTERVAL: Duration = Duration::from_millis(20);
 const WORKER_POLL_INTERVAL: Duration = Duration::from_millis(2);
 /// How long a job waits for all the workers that were started for it. After that, one is enough.
 const MAX_WAIT_FOR_ALL_WORKERS: Duration = Duration::from_secs(10);
-/// More workers may come, so the work is never cut for one alone.
-const MIN_PLANNED_WORKERS: usize = 2;
 
 pub(super) struct ClusterExecutor {
     job: JobContext,
@@ -47,6 +45,10 @@ struct ExecutorState {
     attempts: Attempts,
     /// Why there is no real plan. `Executor::plan` can't fail, so the next run does.
     planning_error: Option<Error>,
+    began: Instant,
+    /// Set while every worker is too small for the next task: what it needs, and until when to wait for that.
+    stranded: Option<(Need, Instant)>,
+    must_start_over: bool,
     tasks_made: u64,
     tasks_resumed: u64,
     tasks_by_worker: BTreeMap<String, u64>,
@@ -110,11 +112,19 @@ impl ClusterExecutor {
             replies,
             attempts: Attempts::new(job.dispatcher.clone(), job.id),
             planning_error: None,
+            began: Instant::now(),
+            stranded: None,
+            must_start_over: false,
             tasks_made: 0,
             tasks_resumed: 0,
             tasks_by_worker: BTreeMap::new(),
         };
         Self { job, memory, plan: OnceLock::new(), reply_sender, traffic: Arc::default(), state: Mutex::new(state) }
+    }
+
+    /// Whether the job failed only because its tasks are too large for the workers that are left.
+    pub fn must_start_over(&self) -> bool {
+        lock(&self.state).must_start_over
     }
 
     pub fn stats(&self) -> ClusterStats {
@@ -135,7 +145,7 @@ impl ClusterExecutor {
     /// The plan that the journal has, or else one for the workers that come.
     fn find_or_make_plan(&self, state: &ExecutorState) -> Result<Plan> {
         if let Some(journal) = &self.job.journal
-            && let Some(plan) = journal.plan()?
+            && let Some(plan) = journal.plan()
         {
             return Ok(plan);
         }
@@ -143,7 +153,7 @@ impl ClusterExecutor {
         self.wait_for_workers(state)?;
         let plan = plan_for(&self.job.dispatcher.workers(), self.job.expected.workers, self.memory.for_task());
         if let Some(journal) = &self.job.journal {
-            journal.record_plan(plan)?;
+            journal.record_plan(plan);
         }
         Ok(plan)
     }
@@ -216,7 +226,7 @@ impl ClusterExecutor {
             return Ok(());
         };
         let key = TaskKey::of(&state.attempts.assignment(&lineage));
-        match journal.result(&key, &self.memory)? {
+        match journal.result(&key, &self.memory) {
             Some(outputs) => {
                 state.tasks_resumed += 1;
                 window.finish(number, state.attempts.blocks.for_driver(&lineage, outputs)?);
@@ -245,11 +255,31 @@ impl ClusterExecutor {
             Some(Reply::Refused { task, diagnostic }) if state.attempts.take(task).is_some() => {
                 return Err(Error::Invalid(diagnostic));
             }
-            Some(Reply::Waiting(need)) => self.report_wait(need),
+            Some(Reply::Waiting(need)) => {
+                let for_memory = need.filter(|need| matches!(need, Need::Memory(_)));
+                state.stranded = for_memory.map(|need| (need, Instant::now() + self.patience(state)));
+                self.report_wait(need);
+            }
+            Some(Reply::Starved(need @ Need::Memory(_))) => state.stranded = Some((need, Instant::now())),
             Some(Reply::Starved(need)) => return Err(self.starvation_error(need)),
             Some(Reply::Refused { .. }) | None => {}
         }
+
+        if let Some((need, deadline)) = state.stranded
+            && Instant::now() >= deadline
+        {
+            state.must_start_over = true;
+            let need = describe_need(need);
+            return Err(Error::Failed(format!("the job was cut for {need}, and none is left; run it again")));
+        }
         Ok(())
+    }
+
+    fn patience(&self, state: &ExecutorState) -> Duration {
+        // Nothing says how long the tasks of an earlier run took. But no larger worker will come to this machine.
+        let has_earlier_work = state.tasks_resumed > 0 && !self.job.expected.are_prompt();
+        let time_worked = if has_earlier_work { None } else { Some(state.began.elapsed()) };
+        patience(time_worked, self.job.dispatcher.settings().lease)
     }
 
     /// The next reply, if one comes in time. It fails if the job has been cancelled.
@@ -274,7 +304,7 @@ impl ClusterExecutor {
             Purpose::Merge(journal_key) => journal_key,
         };
         if let (Some(journal), Some(key)) = (&self.job.journal, journal_key) {
-            journal.record_result(key, &outputs)?;
+            journal.record_result(key, &outputs);
         }
         window.finish(task.number, state.attempts.blocks.for_driver(task, outputs)?);
         self.job.watcher.task_finished(task.number);
@@ -298,15 +328,6 @@ impl ClusterExecutor {
     }
 }
 
-/// A plan whose tasks fit on every one of the workers, and within the coordinator's own `task_memory`.
-fn plan_for(workers: &[v1::Worker], expected_workers: usize, mut task_memory: usize) -> Plan {
-    for worker in workers {
-        // A task may use half of a worker's memory.
-        task_memory = task_memory.min(worker.memory as usize / 2);
-    }
-    Plan { workers: workers.len().max(expected_workers).max(MIN_PLANNED_WORKERS), task_memory }
-}
-
 fn describe_need(need: Need) -> String {
     match need {
         Need::AnyWorker => "a worker".to_owned(),
@@ -327,27 +348,4 @@ fn refuse_unless_lost(task: &Lineage, fault: Fault) -> Result<()> {
         Fault::Failed(reason) => format!("keeps failing, last {reason}"),
     };
     Err(Error::Failed(format!("task {} ({}) {what_happened}", task.number + 1, task.name)))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn workers_with(memories: &[u64]) -> Vec<v1::Worker> {
-        memories.iter().map(|&memory| v1::Worker { memory, ..v1::Worker::default() }).collect()
-    }
-
-    #[test]
-    fn a_task_must_fit_the_smallest_worker_and_the_coordinator() {
-        let workers = workers_with(&[800, 200, 400]);
-        assert_eq!(plan_for(&workers, 0, 1000).task_memory, 100);
-        assert_eq!(plan_for(&workers, 0, 50).task_memory, 50);
-    }
-
-    #[test]
-    fn the_work_is_cut_for_the_workers_that_are_here_or_expected_and_never_for_one() {
-        assert_eq!(plan_for(&workers_with(&[8]), 0, 8).workers, 2);
-        assert_eq!(plan_for(&workers_with(&[8, 8, 8]), 0, 8).workers, 3);
-        assert_eq!(plan_for(&workers_with(&[8, 8, 8]), 5, 8).workers, 5);
-    }
 }

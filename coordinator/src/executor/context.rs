@@ -9,13 +9,16 @@ use crate::dispatcher::Dispatcher;
 use crate::scheduler::JobId;
 use crate::store::Journal;
 
+#[derive(Clone)]
 pub(crate) struct JobContext {
     pub id: JobId,
     pub dispatcher: Arc<Dispatcher>,
     pub watcher: Arc<dyn Watcher>,
     /// Absent for a job that ends with this process.
-    pub journal: Option<Journal>,
+    pub journal: Option<Arc<Journal>>,
     pub expected: Expected,
+    /// Whether its inputs can be read a second time.
+    pub can_start_over: bool,
 }
 
 /// Hears what only a job on a cluster can say.
@@ -23,7 +26,12 @@ pub trait Watcher: Observer {
     /// What the job waits for, or that it no longer waits.
     fn waiting(&self, _reason: Option<&str>) {}
 
-    /// The job has made its task with this number. Tasks are numbered in order, from 0.
+    /// Whether a job that is cancelled is only to stop for now, so that its unfinished outputs must stay.
+    fn will_resume(&self) -> bool {
+        false
+    }
+
+    /// The job has made its task with this number. Tasks are numbered in order, from 0 each time that it starts.
     fn task_started(&self, _number: u64) {}
 
     /// That task has its result.

@@ -20,24 +20,41 @@ pub struct Outcome {
 }
 
 /// Runs a job's driver on `engine`, and its tasks on the workers. It blocks.
-pub(crate) fn run_driver(job: &Job, engine: &Engine, context: JobContext) -> Result<Outcome> {
-    let watcher = context.watcher.clone();
-    let ledger_path = context.journal.as_ref().map(Journal::ledger_path);
-    let executor = Arc::new(ClusterExecutor::new(context, engine.memory().clone()));
-    let mut engine = engine.observed_by(watcher).delegating_to(executor.clone())?;
-    if let Some(path) = ledger_path {
-        let ledger = Ledger::open(engine.store().clone(), &path)?;
-        engine = engine.keeping(ledger);
+pub(crate) fn run_driver(job: &Job, engine: &Engine, context: &JobContext) -> Result<Outcome> {
+    loop {
+        let executor = Arc::new(ClusterExecutor::new(context.clone(), engine.memory().clone()));
+        match run_once(job, engine, context, executor.clone()) {
+            Ok(report) => return Ok(Outcome { stats_json: stats_json(&report, executor.stats()), report }),
+            Err(_) if executor.must_start_over() && context.can_start_over => {}
+            Err(error) => return Err(error),
+        }
+
+        context.watcher.waiting(None);
+        context.watcher.note("the workers that are left are too small for its tasks, so the job starts over");
+        if let Some(journal) = &context.journal {
+            journal.forget_plan();
+        }
+    }
+}
+
+fn run_once(job: &Job, engine: &Engine, context: &JobContext, executor: Arc<ClusterExecutor>) -> Result<Report> {
+    let mut engine = engine.observed_by(context.watcher.clone()).delegating_to(executor)?;
+    let open_ledger = |journal: &Arc<Journal>| Ledger::open(engine.store().clone(), &journal.ledger_path());
+    let ledger = context.journal.as_ref().map(open_ledger).transpose()?.map(Arc::new);
+    if let Some(ledger) = &ledger {
+        engine = engine.keeping(ledger.clone());
     }
 
     // A panic in one driver must not take the other jobs with it.
     let Ok(result) = catch_unwind(AssertUnwindSafe(|| job.run_with_diagnostics(&engine))) else {
         return Err(Error::Failed("the job hit a fault in Trigon itself; the coordinator's log says where".to_owned()));
     };
-    let report = result?;
-
-    let stats_json = stats_json(&report, executor.stats());
-    Ok(Outcome { report, stats_json })
+    if let (Err(Error::Cancelled), Some(ledger)) = (&result, &ledger)
+        && context.watcher.will_resume()
+    {
+        ledger.preserve();
+    }
+    result
 }
 
 fn stats_json(report: &Report, cluster: ClusterStats) -> String {

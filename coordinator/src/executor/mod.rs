@@ -3,7 +3,8 @@
 //! It must never let timing reach the driver: results are merged in the order of their tasks, exactly once each.
 //!
 //! `driver` runs the job on the executor in `cluster`. That keeps a `window` of tasks, and names their blocks through
-//! the `block_table`. `attempts` has them run, and makes a lost block again from its `lineage`.
+//! the `block_table`. `attempts` has them run, and makes a lost block again from its `lineage`. `planning`
+//! sizes the tasks for the workers.
 
 mod attempts;
 mod block_table;
@@ -11,6 +12,7 @@ mod cluster;
 mod context;
 mod driver;
 mod lineage;
+mod planning;
 mod window;
 
 pub(crate) use context::JobContext;

@@ -1,8 +1,10 @@
-//! The HTTP side: a dashboard at `/`, and Prometheus metrics at `/metrics`. It must never change anything.
+//! The HTTP side: a dashboard at `/`, Prometheus metrics at `/metrics`, and health at `/healthz`. It must never change
+//! anything.
 
 mod auth;
 mod dashboard;
 mod metrics;
 mod server;
+mod tls;
 
-pub(crate) use server::serve;
+pub(crate) use server::Server;

@@ -7,7 +7,7 @@ use super::files::JobFiles;
 use crate::clock::now_ms;
 use crate::executor::Outcome;
 
-/// Saves what a job left, and returns its `status` as it should stay for good.
+/// Saves what a job left, and returns its `status` as it has ended.
 pub(super) fn conclude(files: &JobFiles, mut status: v1::JobStatus, outcome: Result<Outcome>) -> v1::JobStatus {
     let saved = outcome.and_then(|outcome| record_success(files, &mut status, outcome));
     match saved {
@@ -55,7 +55,7 @@ mod tests {
     use crate::store::JobFolder;
 
     fn status_after(error: Error) -> v1::JobStatus {
-        let files = JobFiles { spec: v1::JobSpec::default(), folder: JobFolder::new("job".into()) };
+        let files = JobFiles { submission: Default::default(), folder: JobFolder::new("job".into()) };
         let waiting = v1::JobStatus { waiting: "waiting for a worker".to_owned(), ..v1::JobStatus::default() };
         conclude(&files, waiting, Err(error))
     }

@@ -1,27 +1,53 @@
-//! Where the files that a job's spec names are on this machine, and the saving of its results.
+//! Where the files that a job's spec names are on this machine: its uploads, which are checked, and its results.
 
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
+use trigon::internal::words;
 use trigon::{Answer, Error, Input, Output, Result};
+use trigon_proto::blocks::Hash;
 use trigon_proto::spec::{FileResolver, Slot};
 use trigon_proto::v1::{self, ArtifactKind};
 
-use crate::store::JobFolder;
+use crate::store::{JobFolder, Submission, hash_of};
 
 /// Of an output's name, which the client chose, only one of these reaches the file system.
 const OUTPUT_EXTENSIONS: [&str; 5] = ["npy", "csv", "tsv", "mtx", "parquet"];
 
 pub(crate) struct JobFiles {
-    pub spec: v1::JobSpec,
+    pub submission: Submission,
     pub folder: JobFolder,
 }
 
 impl JobFiles {
     /// The job that the spec asks for, reading and writing in this folder.
     pub fn to_job(&self) -> Result<trigon::Job> {
-        self.spec.to_job(self)
+        self.submission.spec.to_job(self)
+    }
+
+    /// Reads every upload, and fails unless it is as it came.
+    pub fn check_uploads(&self) -> Result<()> {
+        let Submission { spec, upload_hashes, .. } = &self.submission;
+        for (index, described) in spec.files.iter().enumerate().filter(|(_, file)| file.url.is_empty()) {
+            if !is_intact(&self.folder.upload_path(index), described.size, upload_hashes.get(index)).unwrap_or(false) {
+                let name = words::printable(&described.name);
+                return Err(Error::Failed(format!(
+                    "the coordinator's copy of {name} is missing or damaged; delete the job, and submit it anew"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// The size of each upload, and when it was last written.
+    pub fn upload_versions(&self) -> Vec<Option<(u64, SystemTime)>> {
+        let version = |index| {
+            let metadata = fs::metadata(self.folder.upload_path(index)).ok()?;
+            Some((metadata.len(), metadata.modified().ok()?))
+        };
+        (0..self.submission.spec.files.len()).map(version).collect()
     }
 
     pub fn artifact_path(&self, kind: ArtifactKind) -> PathBuf {
@@ -39,7 +65,7 @@ impl JobFiles {
     pub fn with_client_names(&self, message: &str) -> String {
         let mut message = message.to_owned();
         for slot in Slot::ALL {
-            if let Some(name) = self.spec.output_name(slot) {
+            if let Some(name) = self.submission.spec.output_name(slot) {
                 message = message.replace(&*self.output_path(slot).to_string_lossy(), name);
             }
         }
@@ -67,7 +93,13 @@ impl JobFiles {
             }
             let file = File::open(path)?;
             file.sync_all()?;
-            artifacts.push(v1::Artifact { kind: kind.into(), size: file.metadata()?.len(), name: name.to_owned() });
+            let size = file.metadata()?.len();
+            artifacts.push(v1::Artifact {
+                kind: kind.into(),
+                size,
+                name: name.to_owned(),
+                blake3: hash_of(file)?.into(),
+            });
         }
 
         self.folder.sync()?;
@@ -78,7 +110,7 @@ impl JobFiles {
     fn possible_artifacts(&self) -> Vec<(ArtifactKind, &str)> {
         let mut artifacts = vec![(ArtifactKind::AnswerJson, ""), (ArtifactKind::AnswerText, "")];
         for slot in Slot::ALL {
-            let name = self.spec.output_name(slot).unwrap_or_default();
+            let name = self.submission.spec.output_name(slot).unwrap_or_default();
             artifacts.push((slot.output_artifact(), name));
             artifacts.push((slot.labels_artifact(), name));
         }
@@ -90,7 +122,7 @@ impl JobFiles {
             Slot::Main => "output",
             Slot::Second => "second-output",
         };
-        let client_name = self.spec.output_name(slot).unwrap_or_default().to_lowercase();
+        let client_name = self.submission.spec.output_name(slot).unwrap_or_default().to_lowercase();
         let client_extension = Path::new(&client_name).extension().unwrap_or_default();
         let extension = OUTPUT_EXTENSIONS.into_iter().find(|&known| client_extension == known);
         self.folder.path().join(stem).with_extension(extension.unwrap_or_default())
@@ -99,6 +131,15 @@ impl JobFiles {
     fn labels_path(&self, slot: Slot) -> PathBuf {
         PathBuf::from(format!("{}.labels", self.output_path(slot).display()))
     }
+}
+
+fn is_intact(path: &Path, size: u64, hash: Option<&Hash>) -> io::Result<bool> {
+    let file = File::open(path)?;
+    let has_its_size = file.metadata()?.len() == size;
+    Ok(match hash {
+        Some(hash) => has_its_size && hash_of(file)? == *hash,
+        None => has_its_size,
+    })
 }
 
 impl FileResolver for JobFiles {
@@ -118,7 +159,7 @@ mod tests {
     fn files_with_output(folder: impl Into<PathBuf>, name: &str) -> JobFiles {
         let output = v1::Output { name: name.to_owned(), ..v1::Output::default() };
         let spec = v1::JobSpec { output: Some(output), ..v1::JobSpec::default() };
-        JobFiles { spec, folder: JobFolder::new(folder.into()) }
+        JobFiles { submission: Submission { spec, ..Submission::default() }, folder: JobFolder::new(folder.into()) }
     }
 
     #[test]
@@ -140,7 +181,8 @@ mod tests {
         let files = files_with_output(folder.path(), "mine.csv");
         fs::write(folder.path().join("output.csv"), "1,2").unwrap();
 
-        let expected = v1::Artifact { kind: ArtifactKind::Output.into(), size: 3, name: "mine.csv".to_owned() };
+        let blake3 = blake3::hash(b"1,2").as_bytes().to_vec();
+        let expected = v1::Artifact { kind: ArtifactKind::Output.into(), size: 3, name: "mine.csv".to_owned(), blake3 };
         assert_eq!(files.sync_artifacts().unwrap(), [expected]);
     }
 }

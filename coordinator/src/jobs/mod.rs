@@ -2,11 +2,12 @@
 //!
 //! A client must never choose a path on the coordinator's machine.
 //!
-//! The `registry` queues and runs each `submitted` job. A job's `files` are in the state folder, its `task_map` is for
-//! the dashboard, and `ending` works out its last status.
+//! The `registry` runs each `submitted` job when the `queue` allows. A job's `files` are in the state folder, its
+//! `task_map` is for the dashboard, and `ending` works out its last status.
 
 mod ending;
 mod files;
+mod queue;
 mod registry;
 mod submitted;
 mod task_map;

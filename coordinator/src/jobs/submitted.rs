@@ -43,6 +43,13 @@ impl SubmittedJob {
         self.status.borrow().state()
     }
 
+    /// Whether a submission with this key is one of this job. A job that can have no answer gives its key up.
+    pub fn has_key(&self, key: &str) -> bool {
+        let status = self.status.borrow();
+        let is_abandoned = status.has_ended_for_good() && status.state() != JobState::Done;
+        !key.is_empty() && key == self.files.submission.spec.key && !is_abandoned
+    }
+
     pub fn submitted_ms(&self) -> u64 {
         self.status.borrow().submitted_ms
     }
@@ -64,11 +71,11 @@ impl SubmittedJob {
         });
     }
 
-    pub(super) fn mark_ended(&self, last_status: v1::JobStatus) {
-        self.status.send_replace(last_status);
+    pub(super) fn set_status(&self, status: v1::JobStatus) {
+        self.status.send_replace(status);
     }
 
-    /// Asks the driver to stop, which it does between tasks.
+    /// Asks the driver to stop.
     pub(super) fn interrupt(&self) {
         self.is_cancelled.store(true, Ordering::Relaxed);
     }
@@ -118,8 +125,12 @@ impl Watcher for SubmittedJob {
         self.status.send_modify(|status| status.waiting = reason.unwrap_or_default().to_owned());
     }
 
-    fn task_started(&self, _number: u64) {
-        lock(&self.task_map).push_started();
+    fn task_started(&self, number: u64) {
+        let mut task_map = lock(&self.task_map);
+        if number == 0 {
+            *task_map = TaskMap::default();
+        }
+        task_map.push_started();
     }
 
     fn task_finished(&self, number: u64) {

@@ -57,6 +57,8 @@ pub enum Event {
     Evicted { worker: WorkerId, job: JobId, block: BlockId },
     /// No task will read a block again.
     Released { job: JobId, block: BlockId },
+    /// The coordinator itself has just stood still for this long, and could hear nobody.
+    Paused(Duration),
     /// Time has passed.
     Tick,
 }
@@ -99,7 +101,7 @@ pub enum Fault {
     LostBlock,
     /// Too many workers died while running it.
     KillsWorkers,
-    /// It failed too often, last for this reason.
+    /// It failed wherever it was tried, last for this reason.
     Failed(String),
 }
 

@@ -19,6 +19,8 @@ const OLDEST_TASKS_CONSIDERED: usize = 32;
 const HOLDERS_CONSIDERED: usize = 32;
 /// Results are merged in order, so a job's oldest task is passed over only this often, for each worker there is.
 const MAX_PASSES_PER_WORKER: usize = 16;
+/// A worker on which this many of a job's tasks have failed in a row is likely to be at fault itself.
+const FAILURES_OF_A_FAULTY_WORKER: usize = 3;
 
 /// A task that a worker could take. The least is the best: the nearest, and of those the oldest.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -49,16 +51,25 @@ pub(super) fn assign_ready_tasks(tables: &mut Tables, now: Time) {
     }
 }
 
-/// Whether a worker may be given a task. One on which it has failed gets it only if there is no other to try.
+/// Whether a worker may be given a task. One that has failed goes to a promising worker, if there is any.
 pub(super) fn can_take(tables: &Tables, worker: WorkerId, task: &Task) -> bool {
     if task.spec.memory > tables.workers[&worker].memory || task.attempts.contains(&worker) {
         return false;
     }
-    !task.failed_on.contains(&worker) || !has_untried_worker(tables, task)
+    task.failed_on.is_empty() || is_promising(tables, worker, task) || !has_promising_worker(tables, task.spec.id)
 }
 
-fn has_untried_worker(tables: &Tables, task: &Task) -> bool {
-    tables.workers.iter().any(|(id, worker)| task.spec.memory <= worker.memory && !task.failed_on.contains(id))
+pub(super) fn has_promising_worker(tables: &Tables, task: TaskId) -> bool {
+    let task = &tables.tasks[&task];
+    tables.workers.keys().any(|&worker| is_promising(tables, worker, task))
+}
+
+/// Whether a worker has room for a task, has not failed at it, and does not seem to be at fault itself.
+fn is_promising(tables: &Tables, worker: WorkerId, task: &Task) -> bool {
+    let failures_in_a_row = tables.jobs[&task.spec.job].failures_in_a_row.get(&worker).copied().unwrap_or(0);
+    task.spec.memory <= tables.workers[&worker].memory
+        && !task.failed_on.contains(&worker)
+        && failures_in_a_row < FAILURES_OF_A_FAULTY_WORKER
 }
 
 /// A task for a worker, from the job that has the fewest attempts, or of those has waited longest.

@@ -9,8 +9,10 @@ use super::{placement, stragglers};
 
 /// A task is aborted once this many workers have died while running it.
 pub const MAX_DEATHS: u32 = 4;
-/// A task is aborted once this many of its attempts have failed.
-const MAX_FAILURES: usize = 3;
+/// A task that has failed this often is aborted, once no worker is left on which it might succeed.
+const MIN_FAILURES: usize = 3;
+/// After this many it is aborted in any case, or it would go round a whole large cluster.
+const MAX_FAILURES: usize = 32;
 
 /// How long the scheduler waits.
 #[derive(Clone, Copy, Debug)]
@@ -25,16 +27,24 @@ pub struct Settings {
 pub struct Scheduler {
     settings: Settings,
     tables: Tables,
+    /// How long the coordinator has stood still in all. No clock of the scheduler's counts that time.
+    time_paused: Duration,
+    /// A worker that goes before this may have given up on a paused coordinator, so its task is not to blame.
+    excused_until: Time,
 }
 
 impl Scheduler {
     /// With no workers and no jobs.
     pub fn new(settings: Settings) -> Self {
-        Self { settings, tables: Tables::default() }
+        Self { settings, tables: Tables::default(), time_paused: Duration::ZERO, excused_until: Time::ZERO }
     }
 
     /// Advances by one event. An event about a worker, job or task that is gone is late, and changes nothing.
     pub fn step(&mut self, now: Time, event: Event) -> Vec<Action> {
+        if let Event::Paused(pause) = event {
+            self.time_paused += pause;
+        }
+        let now = now.saturating_sub(self.time_paused);
         let is_tick = matches!(event, Event::Tick);
         self.apply(now, event);
 
@@ -54,7 +64,7 @@ impl Scheduler {
         match event {
             Event::Joined { worker, memory } => self.add_worker(now, worker, memory),
             Event::Heartbeat(worker) => self.renew_lease(now, worker),
-            Event::Left { worker, departure } => self.remove_worker(worker, departure),
+            Event::Left { worker, departure } => self.remove_worker(now, worker, departure),
             Event::Opened(job) => self.open_job(job),
             Event::Closed(job) => self.close_job(now, job),
             Event::Submitted(spec) => self.tables.add_task(spec),
@@ -63,6 +73,7 @@ impl Scheduler {
             Event::Failed { worker, task, reason, lacks_input } => self.fail(now, worker, task, reason, lacks_input),
             Event::Evicted { worker, job, block } => self.evict_block(worker, job, block),
             Event::Released { job, block } => self.release_block(job, block),
+            Event::Paused(pause) => self.excused_until = self.excused_until.max(now + pause.min(self.settings.lease)),
             Event::Tick => {
                 self.expire_leases(now);
                 self.update_waits(now);
@@ -71,7 +82,7 @@ impl Scheduler {
     }
 
     fn add_worker(&mut self, now: Time, id: WorkerId, memory: u64) {
-        self.remove_worker(id, Departure::Planned);
+        self.remove_worker(now, id, Departure::Planned);
         self.tables.add_worker(id, Worker::new(now, memory, placement::MIN_QUEUE_DEPTH));
         self.update_waits(now);
     }
@@ -88,13 +99,13 @@ impl Scheduler {
         let expired: Vec<WorkerId> = silent.map(|(&id, _)| id).collect();
         for worker in expired {
             self.tables.actions.push(Action::Disconnect(worker));
-            self.remove_worker(worker, Departure::Unplanned);
+            self.remove_worker(now, worker, Departure::Unplanned);
         }
     }
 
-    fn remove_worker(&mut self, id: WorkerId, departure: Departure) {
+    fn remove_worker(&mut self, now: Time, id: WorkerId, departure: Departure) {
         let Some(worker) = self.tables.remove_worker(id) else { return };
-        if departure == Departure::Planned {
+        if departure == Departure::Planned || now < self.excused_until {
             return;
         }
 
@@ -103,7 +114,7 @@ impl Scheduler {
         let (task, _) = self.tables.task_and_job(running);
         task.deaths += 1;
         if task.deaths >= MAX_DEATHS {
-            self.tables.abort(worker.last_heard, running, Fault::KillsWorkers);
+            self.tables.abort(now, running, Fault::KillsWorkers);
         }
     }
 
@@ -134,6 +145,7 @@ impl Scheduler {
         let task_time = now.saturating_sub(self.tables.workers[&worker].running_since);
         let (finished, job) = self.tables.task_and_job(task);
         job.directory.prove_holder(worker, &finished.spec);
+        job.failures_in_a_row.remove(&worker);
         let mean_task_time = job.record_task_time(task_time);
         for block in kept {
             job.directory.add_producer(worker, block);
@@ -155,12 +167,18 @@ impl Scheduler {
         }
         self.tables.end_attempt(now, worker, id);
 
-        let (task, _) = self.tables.task_and_job(id);
-        task.failed_on.push(worker);
+        let (task, job) = self.tables.task_and_job(id);
         let reads_kept_block = task.spec.inputs.iter().any(|input| input.is_only_on_workers);
         if lacks_input && reads_kept_block {
             self.tables.abort(now, id, Fault::LostBlock);
-        } else if task.failed_on.len() >= MAX_FAILURES {
+            return;
+        }
+
+        task.failed_on.push(worker);
+        *job.failures_in_a_row.entry(worker).or_default() += 1;
+        let failures = task.failed_on.len();
+        let is_hopeless = failures >= MIN_FAILURES && !placement::has_promising_worker(&self.tables, id);
+        if is_hopeless || failures >= MAX_FAILURES {
             self.tables.abort(now, id, Fault::Failed(reason));
         }
     }

@@ -53,6 +53,8 @@ pub(super) struct Job {
     pub directory: Directory,
     /// Absent until a task has finished.
     pub mean_task_time: Option<Duration>,
+    /// For each worker whose latest attempt at one of its tasks failed, how many did in a row.
+    pub failures_in_a_row: IdMap<WorkerId, usize>,
     /// Set while no worker can serve it.
     pub wait: Option<Wait>,
 }
@@ -133,6 +135,7 @@ impl Tables {
         self.available.remove(&Load { queued: worker.queue.len(), worker: id });
         for job in self.jobs.values_mut() {
             job.directory.remove_worker(id);
+            job.failures_in_a_row.remove(&id);
         }
         for &task in &worker.queue {
             self.end_attempt(worker.last_heard, id, task);

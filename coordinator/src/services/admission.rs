@@ -2,51 +2,77 @@
 
 use prost::Message;
 use tonic::Status;
-use trigon::internal::words;
+use trigon::internal::{Url, words};
 use trigon_proto::access::random_bits;
 use trigon_proto::v1::{self, JobState};
 
 use super::rpc::to_status;
 use crate::clock::now_ms;
-use crate::jobs::{JobFiles, Registry, SubmittedJob};
+use crate::jobs::{JobFiles, Registry};
 use crate::scheduler::JobId;
-use crate::store::Store;
+use crate::store::{Store, Submission};
 
 // Every kept job's spec stays in memory, so these bound what clients can make the coordinator hold.
 const MAX_FILES: usize = 10_000;
 const MAX_FILE_NAME_BYTES: usize = 4096;
 const MAX_SPEC_BYTES: usize = 2 << 20;
 const MAX_QUEUED_JOBS: usize = 10_000;
+const MAX_KEY_BYTES: usize = 256;
 const MAX_TITLE_CHARS: usize = 200;
 /// Each file may be used twice, as in the product of a matrix with itself.
 const MAX_FILE_REFERENCES: usize = 2 * MAX_FILES;
 /// Ten hex digits, which a user can type.
 const JOB_ID_BITS: u32 = 40;
 
-/// Checks a spec, and makes a queued job of it. Nothing is stored yet.
-pub(super) fn new_job(registry: &Registry, spec: v1::JobSpec) -> Result<SubmittedJob, Status> {
+/// A job that can be taken. Nothing of it is stored yet.
+pub(super) struct NewJob {
+    pub id: JobId,
+    pub files: JobFiles,
+    pub status: v1::JobStatus,
+}
+
+pub(super) fn new_job(registry: &Registry, spec: v1::JobSpec) -> Result<NewJob, Status> {
     check_limits(&spec)?;
-    spec.check_urls(registry.data_roots()).map_err(to_status)?;
+    spec.check_urls(registry.data().roots()).map_err(to_status)?;
     if registry.count(JobState::Queued) >= MAX_QUEUED_JOBS {
         return Err(Status::resource_exhausted(format!("{MAX_QUEUED_JOBS} jobs are queued already; try again later")));
     }
+    check_room(&registry.store, &spec)?;
 
     let id = JobId(random_bits().map_err(to_status)? >> (u64::BITS - JOB_ID_BITS));
-    let files = JobFiles { spec, folder: registry.store.job_folder(id) };
+    let submission = Submission { input_bytes: input_bytes(registry, &spec), spec, upload_hashes: Vec::new() };
+    let files = JobFiles { submission, folder: registry.store.job_folder(id) };
     let problem = files.to_job().map_err(to_status)?.problem.name();
-    check_room(&registry.store, &files.spec)?;
 
     let status = v1::JobStatus {
         job: id.name(),
         state: JobState::Queued.into(),
-        title: title(problem, &files.spec),
+        title: title(problem, &files.submission.spec),
         submitted_ms: now_ms(),
         ..v1::JobStatus::default()
     };
-    Ok(SubmittedJob::new(id, files, status))
+    Ok(NewJob { id, files, status })
+}
+
+/// The size of the inputs that a driver may come to hold. An array is only mapped, or read by the workers.
+fn input_bytes(registry: &Registry, spec: &v1::JobSpec) -> u64 {
+    let mut total: u64 = 0;
+    for file in spec.files.iter().filter(|file| !file.name.ends_with(".npy") && !file.url.ends_with(".npy")) {
+        let size = match &*file.url {
+            "" => Ok(file.size),
+            url => Url::parse(url).and_then(|url| registry.data().size_of(&url)),
+        };
+        // The job will meet the same fault, and report it.
+        let Ok(size) = size else { break };
+        total = total.saturating_add(size);
+    }
+    total.min(i64::MAX as u64)
 }
 
 fn check_limits(spec: &v1::JobSpec) -> Result<(), Status> {
+    if spec.key.len() > MAX_KEY_BYTES {
+        return Err(Status::invalid_argument(format!("a key has at most {MAX_KEY_BYTES} bytes; give a shorter one")));
+    }
     // An input counts as one more than its files, so that empty ones are bounded too.
     let references: usize = spec.inputs.iter().map(|input| input.files.len() + 1).sum();
     let is_within_limits = spec.files.len() <= MAX_FILES

@@ -1,8 +1,5 @@
 //! The service through which clients submit jobs, follow them and download their results.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -14,7 +11,7 @@ use trigon_proto::v1::{self, JobState};
 use trigon_proto::{VERSION, blocks};
 
 use super::rpc::{RpcResult, run_blocking, to_status};
-use super::upload;
+use super::{download, upload};
 use crate::jobs::{Registry, SubmittedJob};
 
 /// A watching client is sent progress no more often than this.
@@ -70,15 +67,10 @@ impl v1::jobs_server::Jobs for JobsService {
     async fn download(&self, request: Request<v1::DownloadRequest>) -> RpcResult<Self::DownloadStream> {
         let request = request.into_inner();
         let job = self.find(&request.job)?;
-        check_download(&job.status(), &request)?;
+        let artifact = download::find(&job.status(), &request)?;
 
         let path = job.files.artifact_path(request.kind());
-        let chunks = blocks::stream(move |sender| {
-            if let Err(cause) = send_file(&path, request.offset, sender) {
-                let _ =
-                    sender.blocking_send(Err(Status::data_loss(format!("could not read the job's result: {cause}"))));
-            }
-        });
+        let chunks = blocks::stream(move |sender| download::send(&artifact, &path, request.offset, sender));
         Ok(Response::new(chunks))
     }
 
@@ -90,6 +82,19 @@ impl v1::jobs_server::Jobs for JobsService {
             Ok(Response::new(job.status()))
         };
         run_blocking(cancel).await
+    }
+
+    async fn retry_job(&self, request: Request<v1::JobRequest>) -> RpcResult<v1::JobStatus> {
+        let job = self.find(&request.get_ref().job)?;
+        let registry = self.registry.clone();
+        let retry = move || {
+            if let Some(refusal) = why_not_to_retry(&job.status()) {
+                return Err(Status::failed_precondition(format!("job {} {refusal}", job.id.name())));
+            }
+            registry.retry(&job).map_err(to_status)?;
+            Ok(Response::new(job.status()))
+        };
+        run_blocking(retry).await
     }
 
     async fn delete_job(&self, request: Request<v1::JobRequest>) -> RpcResult<v1::DeleteJobResponse> {
@@ -136,59 +141,17 @@ async fn wait_for_end(mut updates: watch::Receiver<v1::JobStatus>) {
     let _ = updates.wait_for(|status| status.state().has_ended()).await;
 }
 
+fn why_not_to_retry(status: &v1::JobStatus) -> Option<&'static str> {
+    match status.state() {
+        JobState::Done => Some("is done; fetch its result"),
+        JobState::Cancelled => Some("was cancelled, and its inputs are gone; submit it anew"),
+        _ if status.has_ended_for_good() => {
+            Some("would fail in the same way again; mend its input, and submit it anew")
+        }
+        _ => None,
+    }
+}
+
 fn without_details(status: v1::JobStatus) -> v1::JobStatus {
     v1::JobStatus { messages: Vec::new(), stats_json: String::new(), artifacts: Vec::new(), ..status }
-}
-
-fn check_download(status: &v1::JobStatus, request: &v1::DownloadRequest) -> Result<(), Status> {
-    if !status.state().has_ended() {
-        return Err(Status::failed_precondition("the job has not ended; wait for it with WatchJob"));
-    }
-    let Some(artifact) = status.artifacts.iter().find(|artifact| artifact.kind == request.kind) else {
-        return Err(Status::not_found("the job left no such artifact; its status lists those that it did"));
-    };
-    if request.offset > artifact.size {
-        return Err(Status::out_of_range(format!("the artifact is only {} bytes long", artifact.size)));
-    }
-    Ok(())
-}
-
-/// Sends a file from `offset` on, until it ends or the client leaves. It blocks.
-fn send_file(path: &Path, offset: u64, sender: &StreamSender<v1::Chunk>) -> io::Result<()> {
-    let mut file = File::open(path)?;
-    file.seek(SeekFrom::Start(offset))?;
-    loop {
-        let mut data = Vec::with_capacity(blocks::CHUNK_BYTES);
-        (&file).take(blocks::CHUNK_BYTES as u64).read_to_end(&mut data)?;
-        if data.is_empty() {
-            return Ok(());
-        }
-        if sender.blocking_send(Ok(v1::Chunk { data: data.into() })).is_err() {
-            return Ok(());
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use tonic::Code;
-    use trigon_proto::v1::ArtifactKind;
-
-    use super::*;
-
-    /// Asks to download from a job whose only artifact is an output of 10 bytes.
-    fn ask(state: JobState, kind: ArtifactKind, offset: u64) -> Result<(), Code> {
-        let artifact = v1::Artifact { kind: ArtifactKind::Output.into(), size: 10, name: String::new() };
-        let status = v1::JobStatus { state: state.into(), artifacts: vec![artifact], ..v1::JobStatus::default() };
-        let request = v1::DownloadRequest { job: String::new(), kind: kind.into(), offset };
-        check_download(&status, &request).map_err(|refusal| refusal.code())
-    }
-
-    #[test]
-    fn a_download_needs_an_ended_job_a_listed_artifact_and_an_offset_within_it() {
-        assert_eq!(ask(JobState::Done, ArtifactKind::Output, 10), Ok(()));
-        assert_eq!(ask(JobState::Running, ArtifactKind::Output, 0), Err(Code::FailedPrecondition));
-        assert_eq!(ask(JobState::Done, ArtifactKind::SecondOutput, 0), Err(Code::NotFound));
-        assert_eq!(ask(JobState::Done, ArtifactKind::Output, 11), Err(Code::OutOfRange));
-    }
 }

@@ -2,10 +2,12 @@
 //!
 //! They must never touch the disk or compute on an async thread, where that would hold up heartbeats.
 //!
-//! `workers` and `blocks` serve workers. `jobs` serves clients, and takes a new job through `admission` and `upload`.
+//! `workers` and `blocks` serve workers. `jobs` serves clients: it takes a new job through `admission` and `upload`,
+//! and hands out results through `download`.
 
 mod admission;
 mod blocks;
+mod download;
 mod jobs;
 mod routes;
 mod rpc;

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use tonic::service::Routes;
+use tonic::service::interceptor::InterceptedService;
 use tonic_reflection::server::Builder as ReflectionBuilder;
 use trigon::internal::Memory;
 use trigon::{Error, Result};
+use trigon_proto::access::RequireToken;
 use trigon_proto::v1::blocks_server::BlocksServer;
 use trigon_proto::v1::jobs_server::JobsServer;
 use trigon_proto::v1::workers_server::WorkersServer;
@@ -17,14 +19,15 @@ use crate::dispatcher::Dispatcher;
 use crate::jobs::Registry;
 
 /// The services that workers call. Their results are held within `memory`.
-pub(crate) fn worker_routes(dispatcher: Arc<Dispatcher>, memory: Memory) -> Routes {
+pub(crate) fn worker_routes(dispatcher: Arc<Dispatcher>, memory: Memory, guard: &RequireToken) -> Routes {
     let workers = WorkersServer::new(WorkersService { dispatcher: dispatcher.clone(), memory });
     let blocks = BlocksServer::new(BlocksService { dispatcher });
-    Routes::new(workers).add_service(blocks)
+    Routes::new(guarded(workers, guard)).add_service(guarded(blocks, guard))
 }
 
-/// Adds the service that clients call, and gRPC's standard health and reflection services.
-pub(crate) async fn add_client_routes(routes: Routes, registry: Arc<Registry>) -> Result<Routes> {
+/// Adds the service that clients call, and gRPC's standard health and reflection services. Health alone needs
+/// no token, since a probe can send none.
+pub(crate) async fn add_client_routes(routes: Routes, registry: Arc<Registry>, guard: &RequireToken) -> Result<Routes> {
     let jobs = JobsServer::new(JobsService { registry });
     let (reporter, health) = tonic_health::server::health_reporter();
     reporter.set_serving::<JobsServer<JobsService>>().await;
@@ -34,7 +37,15 @@ pub(crate) async fn add_client_routes(routes: Routes, registry: Arc<Registry>) -
     let reflection = describe_services().build_v1().map_err(failed)?;
     let older_reflection = describe_services().build_v1alpha().map_err(failed)?;
 
-    Ok(routes.add_service(jobs).add_service(health).add_service(reflection).add_service(older_reflection))
+    Ok(routes
+        .add_service(health)
+        .add_service(guarded(jobs, guard))
+        .add_service(guarded(reflection, guard))
+        .add_service(guarded(older_reflection, guard)))
+}
+
+fn guarded<S>(service: S, guard: &RequireToken) -> InterceptedService<S, RequireToken> {
+    InterceptedService::new(service, guard.clone())
 }
 
 fn describe_services() -> ReflectionBuilder<'static> {

@@ -3,7 +3,6 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,16 +10,18 @@ use prost::bytes::Bytes;
 use tokio::runtime::Handle;
 use tonic::{Status, Streaming};
 use trigon::internal::words;
+use trigon_proto::blocks::Hash;
 use trigon_proto::v1::{self, submit_request::Part};
 
-use super::admission;
+use super::admission::{self, NewJob};
 use super::rpc::to_status;
-use crate::jobs::{JobFiles, Registry};
+use crate::jobs::{Registry, SubmittedJob};
+use crate::store::JobFolder;
 
 /// An upload that is silent for this long is dropped, so that it can't hold a thread for ever.
 const MAX_SILENCE: Duration = Duration::from_secs(120);
 
-/// Stores and queues the job that `stream` brings. If that fails, nothing of it is left.
+/// Stores and queues the job that `stream` brings, unless one has its key. If that fails, nothing of it is left.
 pub(super) fn receive(
     registry: &Arc<Registry>,
     mut stream: Streaming<v1::SubmitRequest>,
@@ -28,15 +29,43 @@ pub(super) fn receive(
     let Some(Part::Spec(spec)) = next_part(&mut stream)? else {
         return Err(Status::invalid_argument("the first message must be the job's spec"));
     };
-    let job = Arc::new(admission::new_job(registry, spec)?);
+    let reader = ChunkReader { next_chunk: || next_chunk(&mut stream), unread: Bytes::new() };
+    if let Some(earlier) = registry.find_by_key(&spec.key) {
+        let upload_hashes = reader.read_files(&spec, None)?;
+        return rejoin(registry, &earlier, &spec, &upload_hashes);
+    }
 
-    let stored = store_files(&job.files, || next_chunk(&mut stream));
-    let admitted = stored.and_then(|()| registry.admit(job.clone()).map_err(to_status));
-    if let Err(status) = admitted {
-        job.files.folder.remove();
-        return Err(status);
+    let NewJob { id, mut files, status } = admission::new_job(registry, spec)?;
+    let folder = files.folder.clone();
+    let stored = store_files(reader, &files.submission.spec, &folder);
+    files.submission.upload_hashes = stored.inspect_err(|_| folder.partial().remove())?;
+
+    let submission = files.submission.clone();
+    let job =
+        registry.admit(SubmittedJob::new(id, files, status)).inspect_err(|_| folder.remove()).map_err(to_status)?;
+    if job.id != id {
+        folder.remove();
+        return rejoin(registry, &job, &submission.spec, &submission.upload_hashes);
     }
     Ok(job.status())
+}
+
+/// Answers a submission that has the key of an earlier job, which must be the same job. One that failed is retried.
+fn rejoin(
+    registry: &Arc<Registry>,
+    earlier: &SubmittedJob,
+    spec: &v1::JobSpec,
+    upload_hashes: &[Hash],
+) -> Result<v1::JobStatus, Status> {
+    let submitted = &earlier.files.submission;
+    if submitted.spec != *spec || submitted.upload_hashes != upload_hashes {
+        let (key, job) = (words::quoted(&spec.key), earlier.id.name());
+        return Err(Status::already_exists(format!(
+            "the key {key} is that of job {job}, which has other options or inputs; use another key, or delete that job"
+        )));
+    }
+    registry.retry(earlier).map_err(to_status)?;
+    Ok(earlier.status())
 }
 
 fn next_part(stream: &mut Streaming<v1::SubmitRequest>) -> Result<Option<Part>, Status> {
@@ -53,21 +82,17 @@ fn next_chunk(stream: &mut Streaming<v1::SubmitRequest>) -> Result<Option<Bytes>
     }
 }
 
-/// Writes each of the spec's files, and returns once they are all safe on the disk.
-fn store_files(files: &JobFiles, next_chunk: impl FnMut() -> Result<Option<Bytes>, Status>) -> Result<(), Status> {
-    let folder = &files.folder;
-    folder.create().map_err(disk_error)?;
-
-    let mut reader = ChunkReader { next_chunk, unread: Bytes::new() };
-    for (index, described) in files.spec.files.iter().enumerate() {
-        reader.copy_file(described, &folder.upload_path(index))?;
-    }
-    if reader.read(1)?.is_some() {
-        return Err(Status::invalid_argument("more bytes came than the spec's files hold"));
-    }
-
-    folder.sync().map_err(disk_error)?;
-    folder.sync_parent().map_err(disk_error)
+/// Writes each of the spec's files, and returns their hashes once they are all safe on the disk.
+fn store_files(
+    reader: ChunkReader<impl FnMut() -> Result<Option<Bytes>, Status>>,
+    spec: &v1::JobSpec,
+    folder: &JobFolder,
+) -> Result<Vec<Hash>, Status> {
+    let partial = folder.partial();
+    partial.create().map_err(disk_error)?;
+    let hashes = reader.read_files(spec, Some(&partial))?;
+    folder.complete().map_err(disk_error)?;
+    Ok(hashes)
 }
 
 /// Reads chunks as one run of bytes.
@@ -88,18 +113,37 @@ impl<F: FnMut() -> Result<Option<Bytes>, Status>> ChunkReader<F> {
         Ok(Some(self.unread.split_to(len as usize)))
     }
 
-    fn copy_file(&mut self, described: &v1::File, path: &Path) -> Result<(), Status> {
-        let mut file = File::create(path).map_err(disk_error)?;
+    /// Reads to the end, and returns each file's hash. The files are written if there is a folder for them.
+    fn read_files(mut self, spec: &v1::JobSpec, folder: Option<&JobFolder>) -> Result<Vec<Hash>, Status> {
+        let mut hashes = Vec::new();
+        for (index, described) in spec.files.iter().enumerate() {
+            let Some(folder) = folder else {
+                hashes.push(self.copy_file(described, io::sink())?);
+                continue;
+            };
+            let file = File::create(folder.upload_path(index)).map_err(disk_error)?;
+            hashes.push(self.copy_file(described, &file)?);
+            file.sync_all().map_err(disk_error)?;
+        }
+        if self.read(1)?.is_some() {
+            return Err(Status::invalid_argument("more bytes came than the spec's files hold"));
+        }
+        Ok(hashes)
+    }
+
+    fn copy_file(&mut self, described: &v1::File, mut copy: impl Write) -> Result<Hash, Status> {
+        let mut hasher = blake3::Hasher::new();
         let mut left = described.size;
         while left > 0 {
             let Some(bytes) = self.read(left)? else {
                 let name = words::quoted(&described.name);
                 return Err(Status::invalid_argument(format!("{name} ended {left} bytes short of its size")));
             };
-            file.write_all(&bytes).map_err(disk_error)?;
+            hasher.update(&bytes);
+            copy.write_all(&bytes).map_err(disk_error)?;
             left -= bytes.len() as u64;
         }
-        file.sync_all().map_err(disk_error)
+        Ok(hasher.finalize().into())
     }
 }
 
@@ -114,7 +158,6 @@ fn disk_error(cause: io::Error) -> Status {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::store::JobFolder;
 
     /// Uploads chunks for files of these sizes, and returns what each file then holds.
     fn upload(sizes: &[u64], chunks: &[&'static str]) -> Result<Vec<String>, Status> {
@@ -122,11 +165,11 @@ mod tests {
         let described =
             sizes.iter().map(|&size| v1::File { name: "edges".to_owned(), size, url: String::new() }).collect();
         let spec = v1::JobSpec { files: described, ..v1::JobSpec::default() };
-        let files = JobFiles { spec, folder: JobFolder::new(state.path().join("job")) };
+        let folder = JobFolder::new(state.path().join("job"));
 
         let mut chunks = chunks.iter().map(|&chunk| Bytes::from(chunk));
-        store_files(&files, || Ok(chunks.next()))?;
-        let read_back = |index| std::fs::read_to_string(files.folder.upload_path(index)).unwrap();
+        store_files(ChunkReader { next_chunk: || Ok(chunks.next()), unread: Bytes::new() }, &spec, &folder)?;
+        let read_back = |index| std::fs::read_to_string(folder.upload_path(index)).unwrap();
         Ok((0..sizes.len()).map(read_back).collect())
     }
 

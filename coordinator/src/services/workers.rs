@@ -21,7 +21,7 @@ use crate::scheduler::{BlockId, Departure, JobId, TaskId, WorkerId};
 /// These texts are repeated in logs, pages and assignments, so they are kept short.
 const MAX_NAME_BYTES: usize = 256;
 const MAX_CERTIFICATE_BYTES: usize = 8192;
-/// The least that an engine runs in. Tasks are cut to fit the smallest worker.
+/// The least that an engine runs in.
 const MIN_MEMORY: u64 = 16 << 20;
 
 #[derive(Clone)]

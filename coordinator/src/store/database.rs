@@ -1,36 +1,23 @@
-//! The SQLite database of jobs and finished tasks. All the SQL is here.
+//! The SQLite database of jobs and finished tasks. All the SQL is here, but for the `schema`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use prost::Message;
-use rusqlite::types::Type;
 use rusqlite::{Connection, OptionalExtension, Row, params};
 use trigon::internal::Plan;
 use trigon::{Error, Result};
 use trigon_proto::blocks::Hash;
 use trigon_proto::{PROTOCOL, v1};
 
+use super::checksum::{seal, unseal};
+use super::schema::{self, FORMAT_VERSION};
 use crate::scheduler::JobId;
 use crate::sync::lock;
 
-/// The version of everything in the state folder. A release migrates an earlier version, and refuses a later one.
-const FORMAT_VERSION: u32 = 1;
-/// SQLite's `user_version` in a new database.
-const NO_VERSION: u32 = 0;
-
 const DATABASE_FILE: &str = "trigon.db";
 const LOG_FILE: &str = "trigon.db-wal";
-
-/// `spec`, `status` and `outputs` are messages of the schema. A plan and its tasks hold only under their `protocol`.
-const SCHEMA: &str = "
-    CREATE TABLE jobs (
-        id INTEGER PRIMARY KEY, spec BLOB NOT NULL, status BLOB NOT NULL,
-        protocol TEXT, plan_workers INTEGER, plan_memory INTEGER
-    );
-    CREATE TABLE tasks (job INTEGER NOT NULL, key BLOB NOT NULL, outputs BLOB NOT NULL, PRIMARY KEY (job, key));
-";
 
 /// Exclusive locking needs no shared memory, so the write-ahead log works on a network file system too.
 const PRAGMAS: &str = "
@@ -40,11 +27,20 @@ const PRAGMAS: &str = "
     PRAGMA synchronous = FULL;
 ";
 
+/// What a client has sent of a job.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Submission {
+    pub spec: v1::JobSpec,
+    /// One for each of the spec's files. A job that came in the first format has none.
+    pub upload_hashes: Vec<Hash>,
+    /// The size of the inputs that its driver may hold, wherever they are.
+    pub input_bytes: u64,
+}
+
 pub(crate) struct StoredJob {
     pub id: JobId,
-    pub spec: v1::JobSpec,
-    /// As it was submitted, or as it ended.
-    pub status: v1::JobStatus,
+    /// What came, and its status as it was queued or as it ended. It is absent if it is damaged.
+    pub record: Option<(Submission, v1::JobStatus)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,14 +57,30 @@ pub(super) struct Database {
 }
 
 impl Database {
-    /// Opens or creates the database in a folder. The error says what is wrong, and the cure.
-    pub fn open(folder: &Path) -> Result<Self, String> {
-        let (connection, version) = connect(&folder.join(DATABASE_FILE))
-            .map_err(|cause| format!("{cause}; restore it from a copy, or start with a new folder"))?;
-        if version != FORMAT_VERSION {
-            return Err(format!(
-                "its format is version {version}, and this release knows {FORMAT_VERSION}; use a later release"
-            ));
+    /// Opens the database in a folder, or creates it if that has no jobs. The error says what is wrong, and the cure.
+    pub fn open(folder: &Path, has_jobs: bool) -> Result<Self, String> {
+        let path = folder.join(DATABASE_FILE);
+        let lost = format!(
+            "{DATABASE_FILE} is missing or empty, but jobs/ is not; restore it from a copy, or start with a new folder"
+        );
+        // SQLite would delete the log of an empty database, which may be needed to restore it.
+        if has_jobs && fs::metadata(&path).map_or(true, |file| file.len() == 0) {
+            return Err(lost);
+        }
+
+        let damaged = |cause| format!("{DATABASE_FILE}: {cause}; restore it from a copy, or start with a new folder");
+        let mut connection = Connection::open(path).map_err(damaged)?;
+        connection.execute_batch(PRAGMAS).map_err(damaged)?;
+        match schema::version(&connection).map_err(damaged)? {
+            0 if has_jobs => return Err(lost),
+            FORMAT_VERSION => {}
+            earlier if earlier < FORMAT_VERSION => schema::migrate(&mut connection)
+                .map_err(|cause| format!("could not bring {DATABASE_FILE} to version {FORMAT_VERSION}: {cause}"))?,
+            later => {
+                return Err(format!(
+                    "its format is version {later}, and this release knows {FORMAT_VERSION}; use a later release"
+                ));
+            }
         }
         Ok(Self { folder: folder.to_owned(), connection: Mutex::new(connection) })
     }
@@ -85,27 +97,27 @@ impl Database {
             sql.execute("DELETE FROM tasks WHERE job IN (SELECT id FROM jobs WHERE protocol != ?1)", [PROTOCOL])?;
             sql.execute("UPDATE jobs SET protocol = NULL WHERE protocol != ?1", [PROTOCOL])?;
 
-            let mut select = sql.prepare("SELECT id, spec, status FROM jobs")?;
-            let jobs = select.query_map([], |row| {
-                Ok(StoredJob { id: JobId(row.get("id")?), spec: decode(row, "spec")?, status: decode(row, "status")? })
-            })?;
-            jobs.collect()
+            let mut select = sql.prepare("SELECT id, spec, status, uploads, input_bytes FROM jobs")?;
+            select.query_map([], |row| Ok(StoredJob { id: JobId(row.get("id")?), record: read_job(row) }))?.collect()
         })
     }
 
-    pub fn add_job(&self, job: JobId, spec: &v1::JobSpec, status: &v1::JobStatus) -> Result<()> {
-        let row = params![job.0, spec.encode_to_vec(), status.encode_to_vec()];
+    pub fn add_job(&self, job: JobId, submission: &Submission, status: &v1::JobStatus) -> Result<()> {
+        let Submission { spec, upload_hashes, input_bytes } = submission;
+        let row = params![job.0, encode(spec), encode(status), seal(upload_hashes.concat()), input_bytes];
         self.transaction(Durability::SurvivesPowerCut, |sql| {
-            sql.execute("INSERT INTO jobs (id, spec, status) VALUES (?1, ?2, ?3)", row)?;
+            sql.execute("INSERT INTO jobs (id, spec, status, uploads, input_bytes) VALUES (?1, ?2, ?3, ?4, ?5)", row)?;
             Ok(())
         })
     }
 
-    /// Records how a job ended, and drops its tasks.
-    pub fn end_job(&self, job: JobId, status: &v1::JobStatus) -> Result<()> {
+    /// Records a job's status, and drops its tasks if it will never run again.
+    pub fn set_status(&self, job: JobId, status: &v1::JobStatus) -> Result<()> {
         self.transaction(Durability::SurvivesPowerCut, |sql| {
-            sql.execute("UPDATE jobs SET status = ?2 WHERE id = ?1", params![job.0, status.encode_to_vec()])?;
-            sql.execute("DELETE FROM tasks WHERE job = ?1", [job.0])?;
+            sql.execute("UPDATE jobs SET status = ?2 WHERE id = ?1", params![job.0, encode(status)])?;
+            if status.has_ended_for_good() {
+                sql.execute("DELETE FROM tasks WHERE job = ?1", [job.0])?;
+            }
             Ok(())
         })
     }
@@ -119,32 +131,36 @@ impl Database {
     }
 
     pub fn plan(&self, job: JobId) -> Result<Option<Plan>> {
-        let select = "SELECT plan_workers, plan_memory FROM jobs WHERE id = ?1 AND protocol IS NOT NULL";
+        let select = "SELECT plan_workers, plan_memory FROM jobs WHERE id = ?1 AND protocol = ?2 AND plan_workers > 0";
         self.transaction(Durability::SurvivesCrash, |sql| {
             let plan = |row: &Row| Ok(Plan { workers: row.get("plan_workers")?, task_memory: row.get("plan_memory")? });
-            sql.query_row(select, [job.0], plan).optional()
+            sql.query_row(select, params![job.0, PROTOCOL], plan).optional()
         })
     }
 
-    pub fn set_plan(&self, job: JobId, plan: Plan) -> Result<()> {
+    pub fn set_plan(&self, job: JobId, plan: Option<Plan>) -> Result<()> {
         let update = "UPDATE jobs SET protocol = ?2, plan_workers = ?3, plan_memory = ?4 WHERE id = ?1";
-        self.transaction(Durability::SurvivesCrash, |sql| {
-            sql.execute(update, params![job.0, PROTOCOL, plan.workers, plan.task_memory])?;
-            Ok(())
-        })
+        let row = params![job.0, PROTOCOL, plan.map(|plan| plan.workers), plan.map(|plan| plan.task_memory)];
+        self.transaction(Durability::SurvivesCrash, |sql| sql.execute(update, row).map(drop))
     }
 
+    /// Absent if the task has no record, or a damaged one.
     pub fn task(&self, job: JobId, key: &Hash) -> Result<Option<v1::TaskRecord>> {
         self.transaction(Durability::SurvivesCrash, |sql| {
             let mut select = sql.prepare_cached("SELECT outputs FROM tasks WHERE job = ?1 AND key = ?2")?;
-            select.query_row(params![job.0, key], |row| decode(row, "outputs")).optional()
+            Ok(select.query_row(params![job.0, key], |row| Ok(decode(row, "outputs"))).optional()?.flatten())
         })
+    }
+
+    pub fn task_count(&self, job: JobId) -> Result<u64> {
+        let select = "SELECT count(*) FROM tasks WHERE job = ?1";
+        self.transaction(Durability::SurvivesCrash, |sql| sql.query_row(select, [job.0], |row| row.get(0)))
     }
 
     pub fn add_task(&self, job: JobId, key: &Hash, record: &v1::TaskRecord) -> Result<()> {
         self.transaction(Durability::SurvivesCrash, |sql| {
             let mut insert = sql.prepare_cached("INSERT OR REPLACE INTO tasks VALUES (?1, ?2, ?3)")?;
-            insert.execute(params![job.0, key, record.encode_to_vec()])?;
+            insert.execute(params![job.0, key, encode(record)])?;
             Ok(())
         })
     }
@@ -157,19 +173,6 @@ impl Database {
         run_transaction(&mut lock(&self.connection), durability, statements)
             .map_err(|cause| Error::Failed(format!("could not use the coordinator's store: {cause}")))
     }
-}
-
-/// Opens the file, and makes the tables if it is new. Returns the connection, and the version of the file's format.
-fn connect(path: &Path) -> rusqlite::Result<(Connection, u32)> {
-    let connection = Connection::open(path)?;
-    connection.execute_batch(PRAGMAS)?;
-
-    let version = connection.pragma_query_value(None, "user_version", |row| row.get(0))?;
-    if version != NO_VERSION {
-        return Ok((connection, version));
-    }
-    connection.execute_batch(&format!("BEGIN; {SCHEMA} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"))?;
-    Ok((connection, FORMAT_VERSION))
 }
 
 fn run_transaction<T>(
@@ -193,12 +196,22 @@ fn run_transaction<T>(
     Ok(result)
 }
 
-/// Reads a column that holds a message of the schema.
-fn decode<M: Message + Default>(row: &Row, column: &str) -> rusqlite::Result<M> {
-    let index = row.as_ref().column_index(column)?;
-    let bytes: Vec<u8> = row.get(index)?;
-    M::decode(bytes.as_slice())
-        .map_err(|cause| rusqlite::Error::FromSqlConversionFailure(index, Type::Blob, Box::new(cause)))
+fn read_job(row: &Row) -> Option<(Submission, v1::JobStatus)> {
+    let uploads: Vec<u8> = row.get("uploads").ok()?;
+    let (upload_hashes, _) = unseal(&uploads)?.as_chunks();
+    let input_bytes = row.get("input_bytes").ok()?;
+    let submission = Submission { spec: decode(row, "spec")?, upload_hashes: upload_hashes.to_vec(), input_bytes };
+    Some((submission, decode(row, "status")?))
+}
+
+fn encode(message: &impl Message) -> Vec<u8> {
+    seal(message.encode_to_vec())
+}
+
+/// Reads a column that holds a message, unless it is damaged.
+fn decode<M: Message + Default>(row: &Row, column: &str) -> Option<M> {
+    let sealed: Vec<u8> = row.get(column).ok()?;
+    M::decode(unseal(&sealed)?).ok()
 }
 
 #[cfg(test)]
@@ -213,9 +226,9 @@ mod tests {
     /// With one job that has a plan and a finished task.
     fn with_running_job() -> (TempDir, Database) {
         let folder = tempfile::tempdir().unwrap();
-        let database = Database::open(folder.path()).unwrap();
-        database.add_job(JOB, &v1::JobSpec::default(), &v1::JobStatus::default()).unwrap();
-        database.set_plan(JOB, Plan { workers: 3, task_memory: 100 }).unwrap();
+        let database = Database::open(folder.path(), false).unwrap();
+        database.add_job(JOB, &Submission::default(), &v1::JobStatus::default()).unwrap();
+        database.set_plan(JOB, Some(Plan { workers: 3, task_memory: 100 })).unwrap();
         database.add_task(JOB, &KEY, &v1::TaskRecord::default()).unwrap();
         (folder, database)
     }
@@ -225,7 +238,7 @@ mod tests {
         let (folder, database) = with_running_job();
         drop(database);
 
-        let database = Database::open(folder.path()).unwrap();
+        let database = Database::open(folder.path(), false).unwrap();
         assert_eq!(database.recover_jobs().unwrap().len(), 1);
         let plan = database.plan(JOB).unwrap().unwrap();
         assert_eq!((plan.workers, plan.task_memory), (3, 100));
@@ -246,9 +259,20 @@ mod tests {
     fn an_ended_job_keeps_its_status_and_loses_its_tasks() {
         let (_folder, database) = with_running_job();
         let status = v1::JobStatus { state: v1::JobState::Done.into(), ..v1::JobStatus::default() };
-        database.end_job(JOB, &status).unwrap();
+        database.set_status(JOB, &status).unwrap();
 
-        assert_eq!(database.recover_jobs().unwrap()[0].status, status);
+        assert_eq!(database.recover_jobs().unwrap().remove(0).record.unwrap().1, status);
+        assert!(database.task(JOB, &KEY).unwrap().is_none());
+    }
+
+    #[test]
+    fn a_damaged_record_is_not_believed() {
+        let (_folder, database) = with_running_job();
+        // These bytes are well-formed as either message.
+        let damage = "UPDATE jobs SET spec = x'3007'; UPDATE tasks SET outputs = x'3007'";
+        lock(&database.connection).execute_batch(damage).unwrap();
+
+        assert!(database.recover_jobs().unwrap()[0].record.is_none());
         assert!(database.task(JOB, &KEY).unwrap().is_none());
     }
 
@@ -258,7 +282,7 @@ mod tests {
         lock(&database.connection).pragma_update(None, "user_version", FORMAT_VERSION + 1).unwrap();
         drop(database);
 
-        let reason = Database::open(folder.path()).err().unwrap();
+        let reason = Database::open(folder.path(), false).err().unwrap();
         assert!(reason.ends_with("use a later release"), "{reason}");
     }
 }

@@ -4,9 +4,8 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use trigon_proto::blocks::Hash;
-
 const UPLOAD_PREFIX: &str = "file-";
+const PARTIAL_EXTENSION: &str = "partial";
 
 #[derive(Clone)]
 pub(crate) struct JobFolder {
@@ -22,22 +21,30 @@ impl JobFolder {
         &self.path
     }
 
+    /// Where the job's files are until they have all come.
+    pub fn partial(&self) -> Self {
+        Self::new(self.path.with_extension(PARTIAL_EXTENSION))
+    }
+
+    /// Gives the partial folder this one's name, and waits until that is on the disk.
+    pub fn complete(&self) -> io::Result<()> {
+        let partial = self.partial();
+        partial.sync()?;
+        fs::rename(partial.path, &self.path)?;
+        self.path.parent().map_or(Ok(()), |parent| File::open(parent)?.sync_all())
+    }
+
     /// The uploaded file with this position in the spec's list.
     pub fn upload_path(&self, index: usize) -> PathBuf {
         self.path.join(format!("{UPLOAD_PREFIX}{index}"))
     }
 
-    /// The folder of blocks. It also marks the job's folder as the coordinator's own, and so safe to remove.
     pub fn blocks_path(&self) -> PathBuf {
         self.path.join("blocks")
     }
 
     pub fn ledger_path(&self) -> PathBuf {
         self.path.join("ledger.json")
-    }
-
-    pub fn block_path(&self, hash: Hash) -> PathBuf {
-        self.blocks_path().join(blake3::Hash::from(hash).to_string())
     }
 
     /// Makes the folder, with the folder of blocks in it.
@@ -50,16 +57,12 @@ impl JobFolder {
         File::open(&self.path)?.sync_all()
     }
 
-    /// Waits until its own name is on the disk.
-    pub fn sync_parent(&self) -> io::Result<()> {
-        match self.path.parent() {
-            Some(parent) => File::open(parent)?.sync_all(),
-            None => Ok(()),
-        }
-    }
-
     pub fn remove_blocks(&self) {
         remove_or_warn(&self.blocks_path());
+    }
+
+    pub fn remove_ledger(&self) {
+        remove_or_warn(&self.ledger_path());
     }
 
     pub fn remove_uploads(&self) {
@@ -77,7 +80,7 @@ impl JobFolder {
 }
 
 /// Removes a file or a folder. What can't be removed only wastes room, so it is logged and left.
-fn remove_or_warn(path: &Path) {
+pub(super) fn remove_or_warn(path: &Path) {
     let removed = if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
     if let Err(cause) = removed
         && cause.kind() != io::ErrorKind::NotFound

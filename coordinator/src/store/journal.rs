@@ -1,21 +1,22 @@
 //! One job's finished tasks, kept so that a restarted coordinator can run the driver again and find them done.
+//!
+//! It only saves time. So a record that can't be written or read back fails no job: its task runs again.
 
-use std::fs::File;
-use std::io::Write;
-use std::ops::ControlFlow;
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, Once};
 
 use prost::Message;
-use trigon::internal::{Memory, PendingFile, Plan};
-use trigon::{Error, Matrix, Result};
-use trigon_proto::blocks::{self, Hash};
-use trigon_proto::message_of;
-use trigon_proto::v1;
+use trigon::internal::{Memory, Plan};
+use trigon::{Error, Result};
+use trigon_proto::blocks::Hash;
+use trigon_proto::{message_of, v1};
 
+use super::block_files::BlockFiles;
 use super::job_folder::JobFolder;
 use super::state_folder::Store;
 use crate::block::DescribedBlock;
 use crate::scheduler::JobId;
+use crate::sync::lock;
 
 /// How the journal knows a task: by a hash of its recipe and its inputs' hashes, so that a record can never stand for
 /// other work.
@@ -32,8 +33,10 @@ pub(crate) struct Journal {
     store: Arc<Store>,
     job: JobId,
     folder: JobFolder,
-    /// Whether an earlier coordinator worked on the job. If none did, there is nothing to look up.
+    blocks: Mutex<BlockFiles>,
+    /// Whether an earlier run finished any task. If none did, there is nothing to look up.
     is_resumed: bool,
+    first_failure: Once,
 }
 
 impl Journal {
@@ -42,46 +45,62 @@ impl Journal {
         folder
             .create()
             .map_err(|cause| Error::Failed(format!("could not make {}: {cause}", folder.blocks_path().display())))?;
-        let is_resumed = store.database.plan(job)?.is_some();
-        Ok(Self { store, job, folder, is_resumed })
+        let blocks = Mutex::new(BlockFiles::open(folder.blocks_path()));
+        let is_resumed = store.database.task_count(job).is_ok_and(|count| count > 0);
+        Ok(Self { store, job, folder, blocks, is_resumed, first_failure: Once::new() })
     }
 
     /// Where the job's inputs and outputs in place are recorded.
-    pub fn ledger_path(&self) -> std::path::PathBuf {
+    pub fn ledger_path(&self) -> PathBuf {
         self.folder.ledger_path()
     }
 
-    /// The plan that the work was cut for. A driver makes the same tasks again only under the same plan.
-    pub fn plan(&self) -> Result<Option<Plan>> {
-        self.store.database.plan(self.job)
+    pub fn task_count(&self) -> u64 {
+        self.or_warn(self.store.database.task_count(self.job))
     }
 
-    pub fn record_plan(&self, plan: Plan) -> Result<()> {
-        self.store.database.set_plan(self.job, plan)
+    /// The plan that the work was cut for. A driver makes the same tasks again only under the same plan.
+    pub fn plan(&self) -> Option<Plan> {
+        self.or_warn(self.store.database.plan(self.job))
+    }
+
+    pub fn record_plan(&self, plan: Plan) {
+        self.or_warn(self.store.database.set_plan(self.job, Some(plan)));
+    }
+
+    pub fn forget_plan(&self) {
+        self.or_warn(self.store.database.set_plan(self.job, None));
     }
 
     /// A task's outputs, if it finished and they are all intact.
-    pub fn result(&self, key: &TaskKey, memory: &Memory) -> Result<Option<Vec<DescribedBlock>>> {
+    pub fn result(&self, key: &TaskKey, memory: &Memory) -> Option<Vec<DescribedBlock>> {
         if !self.is_resumed {
-            return Ok(None);
+            return None;
         }
-        let Some(record) = self.store.database.task(self.job, &key.0)? else { return Ok(None) };
-        Ok(record.outputs.into_iter().map(|description| self.read_output(description, memory)).collect())
+        let record = self.or_warn(self.store.database.task(self.job, &key.0))?;
+        record.outputs.into_iter().map(|description| self.read_output(description, memory)).collect()
     }
 
-    /// The files are not synced: one that a power cut damages fails its hash, and its task runs again.
-    pub fn record_result(&self, key: &TaskKey, outputs: &[DescribedBlock]) -> Result<()> {
+    pub fn record_result(&self, key: &TaskKey, outputs: &[DescribedBlock]) {
+        self.or_warn(self.try_to_record(key, outputs));
+    }
+
+    /// The files are not synced: one that a power cut damages fails its hash.
+    fn try_to_record(&self, key: &TaskKey, outputs: &[DescribedBlock]) -> Result<()> {
         let here = outputs.iter().filter(|output| !output.is_only_on_workers());
-        self.store.require_room(here.map(|output| u128::from(output.description.byte_len())).sum())?;
+        let bytes = here.map(|output| u128::from(output.description.byte_len())).sum();
+        let mut blocks = lock(&self.blocks);
+        if self.store.room_for_tasks().is_some_and(|free| !blocks.make_room(bytes, free)) {
+            return Err(Error::Failed("the disk is nearly full".to_owned()));
+        }
 
         for output in outputs {
             if let Some(hash) = output.description.name()
                 && let Some(matrix) = &output.matrix
             {
-                self.write_block(hash, matrix)?;
+                blocks.put(hash, matrix)?;
             }
         }
-
         let record = v1::TaskRecord { outputs: outputs.iter().map(|output| output.description.clone()).collect() };
         self.store.database.add_task(self.job, &key.0, &record)
     }
@@ -91,34 +110,28 @@ impl Journal {
         let matrix = match description.name() {
             None => description.inline_matrix(memory).ok()?,
             Some(_) if description.is_kept => return Some(DescribedBlock::elsewhere(description)),
-            Some(hash) => {
-                let file = File::open(self.folder.block_path(hash)).ok()?;
-                description.in_file(&file)?
-            }
+            Some(hash) => description.in_file(&lock(&self.blocks).get(hash)?)?,
         };
         Some(DescribedBlock::here(description, matrix))
     }
 
-    /// A new file takes the name, since an old one with that name may be mapped.
-    fn write_block(&self, hash: Hash, matrix: &Matrix) -> Result<()> {
-        let path = self.folder.block_path(hash);
-        let pending = PendingFile::create(&path).map_err(|cause| Error::Failed(message_of(&cause)))?;
-        let written = blocks::for_each_chunk(matrix, |chunk| match pending.file().write_all(chunk) {
-            Ok(()) => ControlFlow::Continue(()),
-            Err(cause) => ControlFlow::Break(cause),
-        });
-        match written {
-            ControlFlow::Continue(()) => pending.commit(),
-            ControlFlow::Break(cause) => Err(pending.failure(cause)),
-        }
+    fn or_warn<T: Default>(&self, result: Result<T>) -> T {
+        result.unwrap_or_else(|cause| {
+            self.first_failure.call_once(|| {
+                tracing::warn!(job = self.job.name(), "a restart would repeat some tasks: {}", message_of(&cause));
+            });
+            T::default()
+        })
     }
 }
 
 #[cfg(test)]
 mod tests {
     use tempfile::TempDir;
+    use trigon_proto::blocks;
 
     use super::*;
+    use crate::store::Submission;
 
     const JOB: JobId = JobId(1);
 
@@ -130,16 +143,16 @@ mod tests {
     fn resumed_after(key: &TaskKey, outputs: &[DescribedBlock]) -> (TempDir, Journal) {
         let state = tempfile::tempdir().unwrap();
         let store = Arc::new(Store::open(state.path()).unwrap());
-        store.add_job(JOB, &v1::JobSpec::default(), &v1::JobStatus::default()).unwrap();
+        store.add_job(JOB, &Submission::default(), &v1::JobStatus::default()).unwrap();
 
         let journal = Journal::open(store.clone(), JOB).unwrap();
-        journal.record_plan(Plan { workers: 2, task_memory: 100 }).unwrap();
-        journal.record_result(key, outputs).unwrap();
+        journal.record_plan(Plan { workers: 2, task_memory: 100 });
+        journal.record_result(key, outputs);
         (state, Journal::open(store, JOB).unwrap())
     }
 
     fn look_up(journal: &Journal, key: &TaskKey) -> Option<Vec<DescribedBlock>> {
-        journal.result(key, &Memory::new(1 << 20, std::env::temp_dir())).unwrap()
+        journal.result(key, &Memory::new(1 << 20, std::env::temp_dir()))
     }
 
     fn content_hashes(outputs: &[DescribedBlock]) -> Vec<Option<Hash>> {
@@ -161,7 +174,8 @@ mod tests {
         let (_state, journal) = resumed_after(&key("sum"), &[DescribedBlock::small(), DescribedBlock::large()]);
 
         let zeros = vec![0; large.byte_len() as usize];
-        std::fs::write(journal.folder.block_path(large.name().unwrap()), zeros).unwrap();
+        let file = std::fs::read_dir(journal.folder.blocks_path()).unwrap().next().unwrap().unwrap();
+        std::fs::write(file.path(), zeros).unwrap();
         assert!(look_up(&journal, &key("sum")).is_none());
     }
 

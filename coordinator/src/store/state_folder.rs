@@ -6,21 +6,24 @@ use std::fs::{self, File, TryLockError};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
-use trigon::internal::{free_space, words};
+use trigon::internal::free_space;
 use trigon::{Error, Result};
 use trigon_proto::v1;
 
-use super::database::{Database, StoredJob};
-use super::job_folder::JobFolder;
+use super::database::{Database, StoredJob, Submission};
+use super::job_folder::{JobFolder, remove_or_warn};
 use crate::scheduler::JobId;
 
 /// Users' data is for the folder's owner alone.
 const FOLDER_MODE: u32 = 0o700;
 /// Room that tasks leave for recording how jobs end.
 const SPARE_BYTES: u128 = 1 << 20;
+/// Room that nobody else can take either: many pages of the database's log.
+const RESERVE_BYTES: usize = 256 << 10;
 
 pub(crate) struct Store {
     jobs_path: PathBuf,
+    reserve_path: PathBuf,
     pub(super) database: Database,
     /// Locked for as long as this is open.
     lock_file: File,
@@ -41,8 +44,10 @@ impl Store {
             .create(&jobs_path)
             .map_err(|cause| cause.to_string())?;
         let lock_file = lock_exclusively(&folder.join("lock"))?;
-        let database = Database::open(folder)?;
-        Ok(Self { jobs_path, database, lock_file })
+        let has_jobs = job_names(&jobs_path).any(|(_, name)| !name.contains('.'));
+        let reserve_path = folder.join("reserve");
+        let database = with_reserve(&reserve_path, || Database::open(folder, has_jobs))?;
+        Ok(Self { jobs_path, reserve_path, database, lock_file })
     }
 
     pub fn job_folder(&self, job: JobId) -> JobFolder {
@@ -54,58 +59,70 @@ impl Store {
         free_space(&File::open(&self.jobs_path).ok()?)
     }
 
-    /// Fails unless `bytes` more would leave room to end a job, which may log every page of the database anew.
-    pub fn require_room(&self, bytes: u128) -> Result<()> {
-        let Some(free) = free_space(&self.lock_file) else { return Ok(()) };
-        if free < bytes + self.database.size() + SPARE_BYTES {
-            return Err(Error::Failed(format!(
-                "the coordinator's disk has only {} free; delete old jobs, or give --state a larger disk",
-                words::size(free)
-            )));
-        }
-        Ok(())
+    /// The free bytes, less those that it takes to end a job, which may log every page of the database anew.
+    pub(super) fn room_for_tasks(&self) -> Option<u128> {
+        Some(free_space(&self.lock_file)?.saturating_sub(self.database.size() + SPARE_BYTES))
     }
 
-    /// Every job. It removes the files of uploads and deletions that never finished.
+    /// Every job. It removes the uploads that never finished, and no other files.
     pub fn recover(&self) -> Result<Vec<StoredJob>> {
-        let jobs = self.database.recover_jobs()?;
-        self.remove_folders_except(&jobs);
+        let jobs = with_reserve(&self.reserve_path, || self.database.recover_jobs())?;
+        let known: HashSet<JobId> = jobs.iter().map(|job| job.id).collect();
+        for (id, name) in job_names(&self.jobs_path) {
+            self.job_folder(id).partial().remove();
+            if name == id.name() && !known.contains(&id) {
+                tracing::warn!(
+                    "jobs/{name} in the state folder is of no job that the database knows, and is left alone"
+                );
+            }
+        }
         Ok(jobs)
     }
 
     /// Records a job whose files are on the disk.
-    pub fn add_job(&self, job: JobId, spec: &v1::JobSpec, status: &v1::JobStatus) -> Result<()> {
-        self.database.add_job(job, spec, status)
+    pub fn add_job(&self, job: JobId, submission: &Submission, status: &v1::JobStatus) -> Result<()> {
+        self.database.add_job(job, submission, status)
     }
 
-    /// Records how a job ended, and drops what only a running one needs.
-    pub fn end_job(&self, job: JobId, status: &v1::JobStatus) -> Result<()> {
+    /// Records that a job has ended or is queued again. If it will never run again, only its results stay.
+    pub fn set_status(&self, job: JobId, status: &v1::JobStatus) -> Result<()> {
         let folder = self.job_folder(job);
-        folder.remove_blocks(); // First, since that makes room if the disk is full.
-        self.database.end_job(job, status)?;
-        folder.remove_uploads(); // Last, since until its end is recorded a restart would run the job again.
-        Ok(())
-    }
-
-    pub fn delete_job(&self, job: JobId) -> Result<()> {
-        let folder = self.job_folder(job);
-        let _ = fs::create_dir(folder.blocks_path()); // The mark by which `recover` finishes this after a crash.
-        self.database.delete_job(job)?;
-        folder.remove();
-        Ok(())
-    }
-
-    fn remove_folders_except(&self, jobs: &[StoredJob]) {
-        let known: HashSet<PathBuf> = jobs.iter().map(|job| self.job_folder(job.id).path().to_owned()).collect();
-        let Ok(entries) = fs::read_dir(&self.jobs_path) else { return };
-        for entry in entries.flatten() {
-            let folder = JobFolder::new(entry.path());
-            // Only a marked folder goes, since the user may keep other things here too.
-            if !known.contains(folder.path()) && folder.blocks_path().is_dir() {
-                folder.remove();
-            }
+        if status.has_ended_for_good() {
+            folder.remove_blocks(); // First, since that makes room if the disk is full.
         }
+        with_reserve(&self.reserve_path, || self.database.set_status(job, status))?;
+        if status.has_ended_for_good() {
+            folder.remove_uploads(); // Last, since until its end is recorded a restart would run the job again.
+        }
+        Ok(())
     }
+
+    /// Deletes a job that has ended. The files go first, to make room. After a crash, it can be deleted again.
+    pub fn delete_job(&self, job: JobId) -> Result<()> {
+        self.job_folder(job).remove();
+        with_reserve(&self.reserve_path, || self.database.delete_job(job))
+    }
+}
+
+/// The entries of `jobs/` that are named for a job. The user may keep other things there too.
+fn job_names(jobs_path: &Path) -> impl Iterator<Item = (JobId, String)> {
+    fs::read_dir(jobs_path).into_iter().flatten().flatten().filter_map(|entry| {
+        let name = entry.file_name().into_string().ok()?;
+        let id = JobId::from_name(name.split('.').next()?)?;
+        name.starts_with(&id.name()).then_some((id, name))
+    })
+}
+
+/// Does a change that must go through even on a full disk. If it fails, it is tried again in the reserve's room.
+fn with_reserve<T, E>(reserve: &Path, change: impl Fn() -> Result<T, E>) -> Result<T, E> {
+    let result = change().or_else(|_| {
+        remove_or_warn(reserve);
+        change()
+    });
+    if !fs::metadata(reserve).is_ok_and(|file| file.len() == RESERVE_BYTES as u64) {
+        let _ = fs::write(reserve, vec![0; RESERVE_BYTES]); // What does not fit now is added by a later change.
+    }
+    result
 }
 
 fn lock_exclusively(path: &Path) -> Result<File, String> {
@@ -129,7 +146,7 @@ mod tests {
         let folder = store.job_folder(JOB);
         folder.create().unwrap();
         fs::write(folder.upload_path(0), "a b 1").unwrap();
-        store.add_job(JOB, &v1::JobSpec::default(), &v1::JobStatus::default()).unwrap();
+        store.add_job(JOB, &Submission::default(), &v1::JobStatus::default()).unwrap();
         folder
     }
 
@@ -149,14 +166,16 @@ mod tests {
         let state = tempfile::tempdir().unwrap();
         let store = Store::open(state.path()).unwrap();
         let admitted = add_job_with_upload(&store);
-        let unfinished = store.job_folder(JobId(2));
+        let unfinished = store.job_folder(JobId(2)).partial();
         unfinished.create().unwrap();
+        let newer_than_the_database = store.job_folder(JobId(3));
+        newer_than_the_database.create().unwrap();
         let notes = state.path().join("jobs/notes");
         fs::create_dir(&notes).unwrap();
 
         assert_eq!(store.recover().unwrap().len(), 1);
         assert!(admitted.upload_path(0).exists());
-        assert!(notes.exists());
+        assert!(notes.exists() && newer_than_the_database.path().exists());
         assert!(!unfinished.path().exists());
     }
 
@@ -167,9 +186,20 @@ mod tests {
         let folder = add_job_with_upload(&store);
         fs::write(folder.path().join("answer.txt"), "1").unwrap();
 
-        store.end_job(JOB, &v1::JobStatus::default()).unwrap();
+        store.set_status(JOB, &v1::JobStatus { state: v1::JobState::Done.into(), ..Default::default() }).unwrap();
         let left: Vec<_> = fs::read_dir(folder.path()).unwrap().map(|file| file.unwrap().file_name()).collect();
         assert_eq!(left, ["answer.txt"]);
+    }
+
+    #[test]
+    fn a_change_that_fails_is_tried_again_without_the_reserve_which_then_comes_back() {
+        let state = tempfile::tempdir().unwrap();
+        let store = Store::open(state.path()).unwrap();
+        let reserve = &store.reserve_path;
+        assert!(reserve.exists());
+
+        assert_eq!(with_reserve(reserve, || if reserve.exists() { Err("no room") } else { Ok(()) }), Ok(()));
+        assert_eq!(fs::read(reserve).unwrap().len(), RESERVE_BYTES);
     }
 
     #[test]

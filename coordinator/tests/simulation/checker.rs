@@ -1,8 +1,9 @@
 //! Checks each action of one scheduler against all that went before. It shares no code with the scheduler.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
-use trigon_coordinator::scheduler::{Action, Event, TaskId, TaskSpec, WorkerId};
+use trigon_coordinator::scheduler::{Action, Event, Fault, JobId, TaskId, TaskSpec, Time, WorkerId};
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Violation {
@@ -21,6 +22,12 @@ fn require(holds: bool, otherwise: &'static str) -> Verdict {
 
 #[derive(Default)]
 pub struct Checker {
+    lease: Duration,
+    /// How long the coordinator has been awake.
+    now: Time,
+    last_heard: BTreeMap<WorkerId, Time>,
+    /// The workers that have ever failed at a job's task.
+    failed: BTreeSet<(JobId, WorkerId)>,
     /// The live workers, each with its memory.
     workers: BTreeMap<WorkerId, u64>,
     specs: BTreeMap<TaskId, TaskSpec>,
@@ -30,6 +37,10 @@ pub struct Checker {
 }
 
 impl Checker {
+    pub fn new(lease: Duration) -> Self {
+        Self { lease, ..Self::default() }
+    }
+
     /// How many workers have a task.
     pub fn copies(&self, task: TaskId) -> usize {
         self.attempts.range((task, WorkerId(0))..=(task, WorkerId(u64::MAX))).count()
@@ -39,7 +50,11 @@ impl Checker {
         self.merged.contains(&task)
     }
 
-    pub fn observe(&mut self, event: &Event) {
+    pub fn observe(&mut self, now: Time, event: &Event) {
+        self.now = now;
+        if let Event::Joined { worker, .. } | Event::Heartbeat(worker) = event {
+            self.last_heard.insert(*worker, now);
+        }
         match event {
             Event::Joined { worker, memory } => {
                 self.workers.insert(*worker, *memory);
@@ -53,8 +68,9 @@ impl Checker {
                 self.wanted.remove(task);
             }
             Event::Closed(job) => self.wanted.retain(|task| self.specs[task].job != *job),
-            Event::Failed { worker, task, .. } => {
+            Event::Failed { worker, task, .. } if self.attempts.contains(&(*task, *worker)) => {
                 self.attempts.remove(&(*task, *worker));
+                self.failed.insert((self.specs[task].job, *worker));
             }
             _ => {}
         }
@@ -67,6 +83,7 @@ impl Checker {
             Action::Revoke { worker, task } => require(self.attempts.remove(&(task, worker)), "it never had the task"),
             Action::Accept { task, .. } if self.is_merged(task) => return Err(Violation::MergedTwice(task)),
             Action::Accept { task, worker } => self.accept(cause, worker, task),
+            Action::Abort { task, fault: Fault::Failed(_) } => self.give_up(task),
             Action::Abort { task, .. } => self.end_task(task),
             Action::Disconnect(worker) => self.disconnect(worker),
             Action::Forget { worker, .. } => require(self.workers.contains_key(&worker), "the worker is gone"),
@@ -95,6 +112,14 @@ impl Checker {
         self.end_task(task)
     }
 
+    fn give_up(&mut self, task: TaskId) -> Verdict {
+        let TaskSpec { job, memory: needed, .. } = self.specs[&task];
+        let could_run_it =
+            |(&worker, &memory): (&WorkerId, &u64)| memory >= needed && !self.failed.contains(&(job, worker));
+        require(!self.workers.iter().any(could_run_it), "a sound worker could have run it")?;
+        self.end_task(task)
+    }
+
     fn end_task(&mut self, task: TaskId) -> Verdict {
         require(self.wanted.remove(&task), "the task is over")?;
         require(self.copies(task) == 0, "a copy runs on")
@@ -102,6 +127,7 @@ impl Checker {
 
     fn disconnect(&mut self, worker: WorkerId) -> Verdict {
         require(self.workers.contains_key(&worker), "the worker is gone")?;
+        require(self.now - self.last_heard[&worker] > self.lease, "it was the coordinator that was silent")?;
         self.remove_worker(worker);
         Ok(())
     }

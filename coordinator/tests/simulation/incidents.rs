@@ -7,6 +7,8 @@ pub enum Incident {
     Crash,
     PlannedStop,
     CoordinatorRestart,
+    CoordinatorPause,
+    FaultyWorker,
     ExpiredLease,
     DuplicateMessage,
     IgnoredResult,
@@ -18,10 +20,12 @@ pub enum Incident {
 }
 
 impl Incident {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 13] = [
         Self::Crash,
         Self::PlannedStop,
         Self::CoordinatorRestart,
+        Self::CoordinatorPause,
+        Self::FaultyWorker,
         Self::ExpiredLease,
         Self::DuplicateMessage,
         Self::IgnoredResult,

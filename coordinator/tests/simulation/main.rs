@@ -1,4 +1,5 @@
-//! Drives the real scheduler through seeded histories of crashes, restarts, delays and duplicates.
+//! Drives the real scheduler through seeded histories of crashes, restarts, pauses, faulty workers, delays and
+//! duplicates.
 //!
 //! A history has faults for a while, and then none. Each job sums its tasks' numbers, as a count does, so a result that
 //! is merged twice or never is a wrong answer. Once the faults stop, every job must end.
@@ -10,6 +11,7 @@ mod world;
 
 use checker::Violation;
 use incidents::{Incident, IncidentCounts};
+use trigon_coordinator::scheduler::Action;
 use world::{PlantedBug, World};
 
 const HISTORIES: u64 = 10_000;
@@ -46,4 +48,10 @@ fn a_planted_double_merge_is_caught() {
 #[test]
 fn a_planted_stall_is_caught() {
     assert_eq!(first_violation(PlantedBug::DropAcceptances), Some(Violation::NoProgress));
+}
+
+#[test]
+fn a_lease_that_runs_out_during_a_pause_is_caught() {
+    let violation = first_violation(PlantedBug::HidePauses);
+    assert!(matches!(violation, Some(Violation::Impossible { action: Action::Disconnect(_), .. })), "{violation:?}");
 }

@@ -22,6 +22,8 @@ const DEADLINE: u32 = 400;
 
 // The chances of faults, before the history's severity scales them.
 const RESTART_CHANCE: f64 = 0.01;
+const PAUSE_CHANCE: f64 = 0.02;
+const FAULTY_WORKER_CHANCE: f64 = 0.15;
 const WITHDRAWAL_CHANCE: f64 = 0.02;
 const DEPARTURE_CHANCE: f64 = 0.04;
 const STALL_CHANCE: f64 = 0.03;
@@ -44,21 +46,25 @@ const WINDOW: usize = 6;
 /// A task's output has the task's number, so ids start above the numbers of the coordinator's blocks.
 const IDS_START: u64 = 100;
 
-/// A change to the scheduler's actions, to show that the checks can fail.
+/// A change to the scheduler's events or actions, to show that the checks can fail.
 #[derive(Clone, Copy, PartialEq)]
 pub enum PlantedBug {
     AcceptLateResults,
     DropAcceptances,
+    HidePauses,
 }
 
 #[derive(Default)]
 struct Worker {
+    memory: u64,
     queue: VecDeque<TaskSpec>,
     blocks: BTreeSet<BlockId>,
     /// It computes nothing before this round.
     stalled_until: u32,
     /// Whether it sends no heartbeats either, while it is stalled.
     stalls_silently: bool,
+    /// Whether every task fails on it, for good, as on a full disk.
+    is_faulty: bool,
 }
 
 pub struct World {
@@ -67,6 +73,8 @@ pub struct World {
     /// Scales the chance of every fault.
     severity: f64,
     round: u32,
+    /// The rounds in which the coordinator stood still.
+    rounds_paused: u32,
     last_id: u64,
     scheduler: Scheduler,
     checker: Checker,
@@ -95,9 +103,10 @@ impl World {
             random,
             bug,
             round: 0,
+            rounds_paused: 0,
             last_id: IDS_START,
             scheduler: new_scheduler(),
-            checker: Checker::default(),
+            checker: Checker::new(LEASE * ROUND),
             drivers,
             specs: BTreeMap::new(),
             workers: BTreeMap::new(),
@@ -122,15 +131,17 @@ impl World {
         if self.fault_occurs(RESTART_CHANCE) {
             self.restart_coordinator()?;
         }
+        if self.fault_occurs(PAUSE_CHANCE) {
+            self.pause_coordinator()?;
+        }
         self.maybe_add_worker()?;
 
         for job in Vec::from_iter(self.drivers.keys().copied()) {
             self.run_driver(job)?;
         }
-        for worker in Vec::from_iter(self.workers.keys().copied()) {
-            self.run_worker(worker);
-        }
-        for event in self.in_flight.remove(&self.round).unwrap_or_default() {
+        self.run_workers();
+        let later = self.in_flight.split_off(&(self.round + 1));
+        for event in std::mem::replace(&mut self.in_flight, later).into_values().flatten() {
             self.step(event)?;
         }
         self.step(Event::Tick)
@@ -188,14 +199,14 @@ impl World {
 
 /// The workers and the network.
 impl World {
-    /// Once the faults end, all that is promised is that one large worker comes.
+    /// Once the faults end, all that is promised is that one large and sound worker comes.
     fn maybe_add_worker(&mut self) -> Result<(), Violation> {
         if self.round < FAULTS_END {
             if self.random.random_bool(JOIN_CHANCE) {
                 let memory = self.random.random_range(SMALL_MEMORY..=LARGE_MEMORY);
                 self.add_worker(memory)?;
             }
-        } else if self.round == FAULTS_END || self.workers.is_empty() {
+        } else if !self.workers.values().any(|worker| worker.memory == LARGE_MEMORY && !worker.is_faulty) {
             self.add_worker(LARGE_MEMORY)?;
         }
         Ok(())
@@ -203,15 +214,25 @@ impl World {
 
     fn add_worker(&mut self, memory: u64) -> Result<(), Violation> {
         let worker = WorkerId(self.new_id());
-        self.workers.insert(worker, Worker::default());
+        let is_faulty = self.fault_occurs(FAULTY_WORKER_CHANCE);
+        if is_faulty {
+            self.incidents.record(Incident::FaultyWorker);
+        }
+        self.workers.insert(worker, Worker { memory, is_faulty, ..Worker::default() });
         self.step(Event::Joined { worker, memory })
+    }
+
+    fn run_workers(&mut self) {
+        for worker in Vec::from_iter(self.workers.keys().copied()) {
+            self.run_worker(worker);
+        }
     }
 
     fn run_worker(&mut self, id: WorkerId) {
         let departs = self.fault_occurs(DEPARTURE_CHANCE);
         let stalls = self.fault_occurs(STALL_CHANCE);
         let evicts = self.fault_occurs(EVICTION_CHANCE);
-        let fails = self.fault_occurs(FAILURE_CHANCE);
+        let fails = self.fault_occurs(FAILURE_CHANCE) || self.workers[&id].is_faulty;
         if departs {
             self.remove_worker(id);
             return;
@@ -287,7 +308,7 @@ impl World {
     fn restart_coordinator(&mut self) -> Result<(), Violation> {
         self.incidents.record(Incident::CoordinatorRestart);
         self.scheduler = new_scheduler();
-        self.checker = Checker::default();
+        self.checker = Checker::new(LEASE * ROUND);
         self.workers.clear();
         for driver in self.drivers.values_mut() {
             driver.put_back_all();
@@ -295,9 +316,24 @@ impl World {
         self.open_jobs()
     }
 
+    /// The workers go on meanwhile. The coordinator wakes, and looks at the leases before it reads their messages.
+    fn pause_coordinator(&mut self) -> Result<(), Violation> {
+        self.incidents.record(Incident::CoordinatorPause);
+        let rounds = self.random.random_range(1..2 * LEASE);
+        for _ in 0..rounds {
+            self.run_workers();
+            self.round += 1;
+        }
+        self.rounds_paused += rounds;
+        if self.bug != Some(PlantedBug::HidePauses) {
+            self.step(Event::Paused(rounds * ROUND))?;
+        }
+        self.step(Event::Tick)
+    }
+
     /// Tells the scheduler of an event, and checks and carries out its actions.
     fn step(&mut self, event: Event) -> Result<(), Violation> {
-        self.checker.observe(&event);
+        self.checker.observe((self.round - self.rounds_paused) * ROUND, &event);
         let mut actions = self.scheduler.step(self.round * ROUND, event.clone());
 
         if let Event::Finished { worker, task, .. } = event {

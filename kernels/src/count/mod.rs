@@ -8,6 +8,7 @@ pub(crate) mod nibbles;
 
 use ndarray::{ArrayView2, ArrayViewMut2};
 
+use crate::cancellation::Cancellation;
 use crate::isa::{Isa, IsaKind};
 use crate::lanes::{Popcount, Portable};
 use crate::micro_kernel::MicroKernel;
@@ -43,6 +44,16 @@ impl Counting {
             IsaKind::Portable(_) => Packed::Popcount(popcount_product(isa, rows, columns, depth)),
         };
         Self(packed)
+    }
+
+    /// As [`Product::until`].
+    #[must_use]
+    pub fn until(self, cancellation: &Cancellation) -> Self {
+        Self(match self.0 {
+            Packed::Popcount(product) => Packed::Popcount(product.until(cancellation)),
+            #[cfg(target_arch = "x86_64")]
+            Packed::Nibbles(product) => Packed::Nibbles(product.until(cancellation)),
+        })
     }
 
     /// Adds each count to its cell of `out`.

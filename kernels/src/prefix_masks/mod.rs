@@ -14,6 +14,7 @@ use ndarray::{ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
 use crate::buffer::Buffer;
+use crate::cancellation::Cancellation;
 use crate::isa::{Isa, dispatch};
 use crate::lanes::Bitwise;
 use crate::ranks::Ranks;
@@ -21,10 +22,10 @@ use counters::{GROUP_STEPS, GROUPS_PER_FLUSH, NARROW_PLANES, WIDE_PLANES};
 use tables::TableBuilder;
 
 /// Adds the dominance product of ranked operands to `out`.
-pub fn product(isa: Isa, ranks: &Ranks, out: ArrayViewMut2<'_, i32>) {
+pub fn product(isa: Isa, cancellation: &Cancellation, ranks: &Ranks, out: ArrayViewMut2<'_, i32>) {
     let (depth, _) = ranks.rows.shape();
     assert!(depth < 1 << WIDE_PLANES);
-    dispatch!(isa, simd => product_on(simd, ranks, out));
+    dispatch!(isa, simd => product_on(simd, cancellation, ranks, out));
 }
 
 /// One thread's part of the result: a band of rows, by a panel with one column for each bit of a vector.
@@ -34,7 +35,7 @@ struct Part<'a> {
     out: ArrayViewMut2<'a, i32>,
 }
 
-fn product_on<L: Bitwise>(simd: L, ranks: &Ranks, out: ArrayViewMut2<'_, i32>) {
+fn product_on<L: Bitwise>(simd: L, cancellation: &Cancellation, ranks: &Ranks, out: ArrayViewMut2<'_, i32>) {
     // With few panels, rows are split too, although each band then builds the tables again.
     let panels = out.ncols().div_ceil(L::BITS);
     let bands = rayon::current_num_threads().div_ceil(panels);
@@ -47,7 +48,7 @@ fn product_on<L: Bitwise>(simd: L, ranks: &Ranks, out: ArrayViewMut2<'_, i32>) {
         }
     }
 
-    parts.into_iter().par_bridge().for_each(|part| {
+    parts.into_iter().take_while(|_| !cancellation.is_cancelled()).par_bridge().for_each(|part| {
         simd.vectorize(
             #[inline(always)]
             || count_part(simd, ranks, part),
@@ -122,7 +123,7 @@ mod tests {
             let ranks = Ranks::new(a.view(), b.view(), identity, strict);
             for_each_isa(|isa| {
                 let mut counts = Array2::ones(expected.dim());
-                product(isa, &ranks, counts.view_mut());
+                product(isa, &Cancellation::never(), &ranks, counts.view_mut());
                 assert_eq!(counts - 1, expected);
             });
         }

@@ -23,6 +23,7 @@ mod witnesses;
 
 use ndarray::{ArrayView2, ArrayViewMut2};
 
+use crate::cancellation::Cancellation;
 use crate::isa::Isa;
 use crate::operand::Operand;
 use crate::product::Product;
@@ -57,6 +58,7 @@ pub fn min_plus<S: Copy + Sync, T: Tropical>(
 /// If there are `witnesses`, and the depth is zero or above [`MAX_WITNESS_DEPTH`].
 pub fn offer<S: Copy + Sync, T: Tropical, O: Send>(
     isa: Isa,
+    cancellation: &Cancellation,
     (a, encode_a): (ArrayView2<'_, S>, impl Fn(S) -> T + Send + Sync + Copy),
     (b, encode_b): (ArrayView2<'_, S>, impl Fn(S) -> T + Send + Sync + Copy),
     (out, improve): (ArrayViewMut2<'_, O>, impl Fn(&mut O, T) -> bool + Sync),
@@ -71,12 +73,12 @@ pub fn offer<S: Copy + Sync, T: Tropical, O: Send>(
     let witnesses = witnesses.map(|(cells, first_k)| WitnessOutput { cells, first_k });
 
     if let Some(pruned) = PrunedProduct::if_faster(isa, a, b, Ties::needed_for(&witnesses)) {
-        return pruned.offer(a, out, improve, witnesses);
+        return pruned.offer(cancellation, a, out, improve, witnesses);
     }
 
     match witnesses {
-        Some(witnesses) => witnesses::offer(isa, a, b, out, improve, witnesses),
-        None => Product::new(isa, T::kernels(isa).dense, a, b).update(out, |cell, sum| {
+        Some(witnesses) => witnesses::offer(isa, cancellation, a, b, out, improve, witnesses),
+        None => Product::new(isa, T::kernels(isa).dense, a, b).until(cancellation).update(out, |cell, sum| {
             improve(cell, sum);
         }),
     }
@@ -134,7 +136,8 @@ mod tests {
                     let mut witnesses = Array2::from_elem((m, n), NO_WITNESS);
                     let wanted = wants_witnesses.then(|| (witnesses.view_mut(), FIRST_K));
                     let out = (values.view_mut(), improve);
-                    let steps = offer(isa, (a.view(), identity), (b.view(), identity), out, wanted);
+                    let steps =
+                        offer(isa, &Cancellation::never(), (a.view(), identity), (b.view(), identity), out, wanted);
 
                     assert_eq!(steps, m * k * n);
                     assert_eq!(values, expected.mapv(|(value, _)| value));

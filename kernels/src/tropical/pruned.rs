@@ -15,6 +15,7 @@ use super::marks::index_of;
 use super::row_minima::row_minima;
 use super::sorted_steps::SortedSteps;
 use super::witnesses::WitnessOutput;
+use crate::cancellation::Cancellation;
 use crate::isa::Isa;
 use crate::operand::{Encode, Operand};
 use crate::panels::Panels;
@@ -76,6 +77,7 @@ impl<T: Tropical> PrunedProduct<T> {
     /// Calls `improve` with each cell of `out` and its entry of the product. Returns the number of steps that it took.
     pub fn offer<S: Copy + Sync, O: Send>(
         &self,
+        cancellation: &Cancellation,
         a: Operand<'_, S, impl Encode<S, T>>,
         mut out: ArrayViewMut2<'_, O>,
         improve: impl Fn(&mut O, T) -> bool + Sync,
@@ -86,7 +88,7 @@ impl<T: Tropical> PrunedProduct<T> {
         let mut sorted_rows: Vec<_> = (0..band_rows).map(|_| SortedSteps::new()).collect();
 
         let mut steps_taken = 0;
-        for rows in blocks(a.matrix.nrows(), band_rows) {
+        for rows in blocks(a.matrix.nrows(), band_rows).take_while(|_| !cancellation.is_cancelled()) {
             let to_sort = sorted_rows.par_iter_mut().zip(rows.clone());
             to_sort.for_each(|(sorted, row)| sort_steps(sorted, a, row, &self.b_minima));
 

@@ -15,6 +15,7 @@ use super::dense::{self, relaxation};
 use super::element::Tropical;
 use super::marks::{index_of, mark_of};
 use crate::buffer::CACHE_LINE;
+use crate::cancellation::Cancellation;
 use crate::grid::row_of;
 use crate::isa::Isa;
 use crate::lanes::{MinPlus, load_row, move_mask, prefetch, store_row};
@@ -49,6 +50,7 @@ impl<'a> WitnessOutput<'a> {
 /// Calls `improve` with each cell of `out` and its entry of the product, and writes a witness where it returns true.
 pub(super) fn offer<S: Copy + Sync, T: Tropical, O: Send>(
     isa: Isa,
+    cancellation: &Cancellation,
     a: Operand<'_, S, impl Encode<S, T>>,
     b: Operand<'_, S, impl Encode<S, T>>,
     out: ArrayViewMut2<'_, O>,
@@ -57,7 +59,7 @@ pub(super) fn offer<S: Copy + Sync, T: Tropical, O: Send>(
 ) {
     // In panels of width 1 each line is contiguous, so that searching a chunk takes a few vector operations.
     let (a_rows, b_columns) = rayon::join(|| Panels::pack(isa, a, 1), || Panels::pack(isa, b.transposed(), 1));
-    let product = Product::new(isa, T::kernels(isa).marking, a, b);
+    let product = Product::new(isa, T::kernels(isa).marking, a, b).until(cancellation);
 
     let first_k = witnesses.first_k;
     let out_parts = product.split_by_region(out);

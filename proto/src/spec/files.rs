@@ -67,18 +67,6 @@ impl v1::JobSpec {
         }
     }
 
-    /// An output, for a client to say where it goes.
-    pub fn output_in_mut(&mut self, slot: Slot) -> Option<&mut v1::Output> {
-        match (slot, self.problem.as_mut()?) {
-            (Slot::Main, _) => self.output.as_mut(),
-            (Slot::Second, Problem::Product(product)) => product.witnesses.as_mut(),
-            (Slot::Second, Problem::Apsp(apsp)) => apsp.predecessors.as_mut(),
-            (Slot::Second, Problem::Dominance(dominance)) => dominance.pairs.as_mut(),
-            (Slot::Second, Problem::Match(market)) => market.deals.as_mut(),
-            (Slot::Second, _) => None,
-        }
-    }
-
     fn second_output(&self) -> Option<&v1::Output> {
         match self.problem.as_ref()? {
             Problem::Product(product) => product.witnesses.as_ref(),

@@ -12,3 +12,6 @@ pub(super) const CONNECTION_WINDOW_BYTES: u32 = 16 << 20;
 
 /// Room for a whole chunk of a block in one frame.
 pub(super) const MAX_FRAME_BYTES: u32 = 512 << 10;
+
+/// Each revoked task may reset a few calls at once. At the default of 20, the server would hang up on its worker.
+pub(super) const MAX_PENDING_RESETS: usize = 1024;

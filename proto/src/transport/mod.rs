@@ -8,5 +8,5 @@ mod tls;
 
 pub use client::{Channel, Credentials};
 pub use failures::{coordinator_error, is_connection_failure, reason};
-pub use server::{incoming, listen, server};
+pub use server::{accept, incoming, listen, server};
 pub use tls::{TlsIdentity, WORKER_NAME, read_pem};

@@ -1,10 +1,12 @@
 //! The listening end of a connection.
 
+use std::convert::Infallible;
+use std::io::ErrorKind;
 use std::net::SocketAddr;
 use std::time::Duration;
 
-use tokio::net::TcpListener;
-use tonic::transport::server::TcpIncoming;
+use tokio::net::{TcpListener, TcpStream};
+use tokio_stream::Stream;
 use tonic::transport::{Identity, Server, ServerTlsConfig};
 use trigon::{Error, Result};
 
@@ -13,11 +15,15 @@ use super::http2;
 use super::tls::TlsIdentity;
 use crate::access::Token;
 
+/// A failure such as a lack of file descriptors lasts, so trying again at once would only spin.
+const ACCEPT_PAUSE: Duration = Duration::from_millis(250);
+
 /// A server, ready for its services. It lets a peer be silent for at least `min_timeout`.
 pub fn server(identity: Option<&TlsIdentity>, min_timeout: Duration) -> Result<Server> {
     let server = Server::builder()
         .http2_keepalive_interval(Some(http2::PING_INTERVAL))
         .http2_keepalive_timeout(Some(http2::PING_TIMEOUT.max(min_timeout)))
+        .http2_max_pending_accept_reset_streams(Some(http2::MAX_PENDING_RESETS))
         .initial_stream_window_size(http2::STREAM_WINDOW_BYTES)
         .initial_connection_window_size(http2::CONNECTION_WINDOW_BYTES)
         .max_frame_size(http2::MAX_FRAME_BYTES);
@@ -48,6 +54,26 @@ pub async fn listen(flag: &str, address: &str, token: Option<&Token>) -> Result<
 }
 
 /// A listener's connections. A server ignores its own socket options when it is given these.
-pub fn incoming(listener: TcpListener) -> TcpIncoming {
-    TcpIncoming::from(listener).with_nodelay(Some(true))
+pub fn incoming(listener: TcpListener) -> impl Stream<Item = Result<TcpStream, Infallible>> {
+    futures_util::stream::unfold(listener, async |listener| Some((Ok(accept(&listener).await), listener)))
+}
+
+/// Waits for the next connection, through any failure.
+pub async fn accept(listener: &TcpListener) -> TcpStream {
+    let mut has_warned = false;
+    loop {
+        match listener.accept().await {
+            Ok((stream, _)) => {
+                let _ = stream.set_nodelay(true); // It fails only if the peer has gone.
+                return stream;
+            }
+            Err(cause) if cause.kind() == ErrorKind::ConnectionAborted => {}
+            Err(cause) => {
+                if !std::mem::replace(&mut has_warned, true) {
+                    tracing::warn!("could not accept a connection: {cause}; if files ran out, raise `ulimit -Hn`");
+                }
+                tokio::time::sleep(ACCEPT_PAUSE).await;
+            }
+        }
+    }
 }

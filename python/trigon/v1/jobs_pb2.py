@@ -25,21 +25,21 @@ _sym_db = _symbol_database.Default()
 from trigon.v1 import problems_pb2 as trigon_dot_v1_dot_problems__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14trigon/v1/jobs.proto\x12\ttrigon.v1\x1a\x18trigon/v1/problems.proto\"^\n\rSubmitRequest\x12\"\n\x04spec\x18\x01 \x01(\x0b\x32\x12.trigon.v1.JobSpecH\x00\x12!\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x10.trigon.v1.ChunkH\x00\x42\x06\n\x04part\"\x15\n\x05\x43hunk\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"\x19\n\nJobRequest\x12\x0b\n\x03job\x18\x01 \x01(\t\"\xe8\x02\n\tJobStatus\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\"\n\x05state\x18\x02 \x01(\x0e\x32\x13.trigon.v1.JobState\x12\r\n\x05title\x18\x03 \x01(\t\x12\x12\n\ntasks_done\x18\x04 \x01(\x04\x12\x13\n\x0btasks_total\x18\x05 \x01(\x04\x12\x0f\n\x07waiting\x18\x06 \x01(\t\x12$\n\x08messages\x18\x07 \x03(\x0b\x32\x12.trigon.v1.Message\x12#\n\x07\x66\x61ilure\x18\x08 \x01(\x0b\x32\x12.trigon.v1.Failure\x12&\n\tartifacts\x18\t \x03(\x0b\x32\x13.trigon.v1.Artifact\x12\x12\n\nstats_json\x18\n \x01(\t\x12\x14\n\x0csubmitted_ms\x18\x0b \x01(\x04\x12\x12\n\nstarted_ms\x18\x0c \x01(\x04\x12\x10\n\x08\x65nded_ms\x18\r \x01(\x04\x12\r\n\x05stage\x18\x0e \x01(\t\x12\x0f\n\x07written\x18\x0f \x03(\t\"V\n\x07Message\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x12\n\nis_warning\x18\x02 \x01(\x08\x12)\n\ndiagnostic\x18\x03 \x01(\x0b\x32\x15.trigon.v1.Diagnostic\"k\n\x07\x46\x61ilure\x12$\n\x04kind\x18\x01 \x01(\x0e\x32\x16.trigon.v1.FailureKind\x12\x0f\n\x07message\x18\x02 \x01(\t\x12)\n\ndiagnostic\x18\x03 \x01(\x0b\x32\x15.trigon.v1.Diagnostic\"\xb6\x01\n\nDiagnostic\x12\'\n\x04kind\x18\x01 \x01(\x0e\x32\x19.trigon.v1.DiagnosticKind\x12\x11\n\x04\x66ile\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x11\n\x04line\x18\x03 \x01(\x04H\x01\x88\x01\x01\x12$\n\x07problem\x18\x04 \x03(\x0b\x32\x13.trigon.v1.TextPart\x12!\n\x04\x63ure\x18\x05 \x03(\x0b\x32\x13.trigon.v1.TextPartB\x07\n\x05_fileB\x07\n\x05_line\"J\n\x08TextPart\x12\x0f\n\x05words\x18\x01 \x01(\tH\x00\x12%\n\x07mention\x18\x02 \x01(\x0b\x32\x12.trigon.v1.MentionH\x00\x42\x06\n\x04part\"D\n\x07Mention\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x05is_on\x18\x02 \x01(\x08H\x00\x12\x11\n\x07literal\x18\x03 \x01(\tH\x00\x42\x07\n\x05value\"M\n\x08\x41rtifact\x12%\n\x04kind\x18\x01 \x01(\x0e\x32\x17.trigon.v1.ArtifactKind\x12\x0c\n\x04size\x18\x02 \x01(\x04\x12\x0c\n\x04name\x18\x03 \x01(\t\"U\n\x0f\x44ownloadRequest\x12\x0b\n\x03job\x18\x01 \x01(\t\x12%\n\x04kind\x18\x02 \x01(\x0e\x32\x17.trigon.v1.ArtifactKind\x12\x0e\n\x06offset\x18\x03 \x01(\x04\"\x11\n\x0fListJobsRequest\"6\n\x10ListJobsResponse\x12\"\n\x04jobs\x18\x01 \x03(\x0b\x32\x14.trigon.v1.JobStatus\"\x13\n\x11\x44\x65leteJobResponse\"\x13\n\x11GetClusterRequest\"i\n\x07\x43luster\x12\x0f\n\x07version\x18\x01 \x01(\t\x12\"\n\x07workers\x18\x02 \x03(\x0b\x32\x11.trigon.v1.Worker\x12\x13\n\x0bjobs_queued\x18\x03 \x01(\x04\x12\x14\n\x0cjobs_running\x18\x04 \x01(\x04\"\x98\x01\n\x06Worker\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\t\x12\x0f\n\x07threads\x18\x03 \x01(\r\x12\x0b\n\x03isa\x18\x04 \x01(\t\x12\x0e\n\x06memory\x18\x05 \x01(\x04\x12\x13\n\x0bmemory_used\x18\x06 \x01(\x04\x12\x12\n\ntasks_done\x18\x07 \x01(\x04\x12\x18\n\x10tasks_per_second\x18\x08 \x01(\x01*\x95\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x12\n\x0eJOB_STATE_DONE\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*c\n\x0b\x46\x61ilureKind\x12\x1c\n\x18\x46\x41ILURE_KIND_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x46\x41ILURE_KIND_BAD_INPUT\x10\x01\x12\x1a\n\x16\x46\x41ILURE_KIND_NO_ANSWER\x10\x02*\xae\x01\n\x0e\x44iagnosticKind\x12\x1f\n\x1b\x44IAGNOSTIC_KIND_UNSPECIFIED\x10\x00\x12\x1e\n\x1a\x44IAGNOSTIC_KIND_BAD_OPTION\x10\x01\x12\x1c\n\x18\x44IAGNOSTIC_KIND_BAD_DATA\x10\x02\x12\x1d\n\x19\x44IAGNOSTIC_KIND_TOO_LARGE\x10\x03\x12\x1e\n\x1a\x44IAGNOSTIC_KIND_ASSUMPTION\x10\x04*\xef\x01\n\x0c\x41rtifactKind\x12\x1d\n\x19\x41RTIFACT_KIND_UNSPECIFIED\x10\x00\x12\x1d\n\x19\x41RTIFACT_KIND_ANSWER_JSON\x10\x01\x12\x1d\n\x19\x41RTIFACT_KIND_ANSWER_TEXT\x10\x02\x12\x18\n\x14\x41RTIFACT_KIND_OUTPUT\x10\x03\x12\x1f\n\x1b\x41RTIFACT_KIND_OUTPUT_LABELS\x10\x04\x12\x1f\n\x1b\x41RTIFACT_KIND_SECOND_OUTPUT\x10\x05\x12&\n\"ARTIFACT_KIND_SECOND_OUTPUT_LABELS\x10\x06\x32\xf1\x03\n\x04Jobs\x12:\n\x06Submit\x12\x18.trigon.v1.SubmitRequest\x1a\x14.trigon.v1.JobStatus(\x01\x12\x35\n\x06GetJob\x12\x15.trigon.v1.JobRequest\x1a\x14.trigon.v1.JobStatus\x12\x39\n\x08WatchJob\x12\x15.trigon.v1.JobRequest\x1a\x14.trigon.v1.JobStatus0\x01\x12\x43\n\x08ListJobs\x12\x1a.trigon.v1.ListJobsRequest\x1a\x1b.trigon.v1.ListJobsResponse\x12:\n\x08\x44ownload\x12\x1a.trigon.v1.DownloadRequest\x1a\x10.trigon.v1.Chunk0\x01\x12\x38\n\tCancelJob\x12\x15.trigon.v1.JobRequest\x1a\x14.trigon.v1.JobStatus\x12@\n\tDeleteJob\x12\x15.trigon.v1.JobRequest\x1a\x1c.trigon.v1.DeleteJobResponse\x12>\n\nGetCluster\x12\x1c.trigon.v1.GetClusterRequest\x1a\x12.trigon.v1.Clusterb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14trigon/v1/jobs.proto\x12\ttrigon.v1\x1a\x18trigon/v1/problems.proto\"^\n\rSubmitRequest\x12\"\n\x04spec\x18\x01 \x01(\x0b\x32\x12.trigon.v1.JobSpecH\x00\x12!\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x10.trigon.v1.ChunkH\x00\x42\x06\n\x04part\"\x15\n\x05\x43hunk\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"\x19\n\nJobRequest\x12\x0b\n\x03job\x18\x01 \x01(\t\"\xe8\x02\n\tJobStatus\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\"\n\x05state\x18\x02 \x01(\x0e\x32\x13.trigon.v1.JobState\x12\r\n\x05title\x18\x03 \x01(\t\x12\x12\n\ntasks_done\x18\x04 \x01(\x04\x12\x13\n\x0btasks_total\x18\x05 \x01(\x04\x12\x0f\n\x07waiting\x18\x06 \x01(\t\x12$\n\x08messages\x18\x07 \x03(\x0b\x32\x12.trigon.v1.Message\x12#\n\x07\x66\x61ilure\x18\x08 \x01(\x0b\x32\x12.trigon.v1.Failure\x12&\n\tartifacts\x18\t \x03(\x0b\x32\x13.trigon.v1.Artifact\x12\x12\n\nstats_json\x18\n \x01(\t\x12\x14\n\x0csubmitted_ms\x18\x0b \x01(\x04\x12\x12\n\nstarted_ms\x18\x0c \x01(\x04\x12\x10\n\x08\x65nded_ms\x18\r \x01(\x04\x12\r\n\x05stage\x18\x0e \x01(\t\x12\x0f\n\x07written\x18\x0f \x03(\t\"V\n\x07Message\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x12\n\nis_warning\x18\x02 \x01(\x08\x12)\n\ndiagnostic\x18\x03 \x01(\x0b\x32\x15.trigon.v1.Diagnostic\"k\n\x07\x46\x61ilure\x12$\n\x04kind\x18\x01 \x01(\x0e\x32\x16.trigon.v1.FailureKind\x12\x0f\n\x07message\x18\x02 \x01(\t\x12)\n\ndiagnostic\x18\x03 \x01(\x0b\x32\x15.trigon.v1.Diagnostic\"\xb6\x01\n\nDiagnostic\x12\'\n\x04kind\x18\x01 \x01(\x0e\x32\x19.trigon.v1.DiagnosticKind\x12\x11\n\x04\x66ile\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x11\n\x04line\x18\x03 \x01(\x04H\x01\x88\x01\x01\x12$\n\x07problem\x18\x04 \x03(\x0b\x32\x13.trigon.v1.TextPart\x12!\n\x04\x63ure\x18\x05 \x03(\x0b\x32\x13.trigon.v1.TextPartB\x07\n\x05_fileB\x07\n\x05_line\"J\n\x08TextPart\x12\x0f\n\x05words\x18\x01 \x01(\tH\x00\x12%\n\x07mention\x18\x02 \x01(\x0b\x32\x12.trigon.v1.MentionH\x00\x42\x06\n\x04part\"D\n\x07Mention\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x05is_on\x18\x02 \x01(\x08H\x00\x12\x11\n\x07literal\x18\x03 \x01(\tH\x00\x42\x07\n\x05value\"]\n\x08\x41rtifact\x12%\n\x04kind\x18\x01 \x01(\x0e\x32\x17.trigon.v1.ArtifactKind\x12\x0c\n\x04size\x18\x02 \x01(\x04\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x0e\n\x06\x62lake3\x18\x04 \x01(\x0c\"U\n\x0f\x44ownloadRequest\x12\x0b\n\x03job\x18\x01 \x01(\t\x12%\n\x04kind\x18\x02 \x01(\x0e\x32\x17.trigon.v1.ArtifactKind\x12\x0e\n\x06offset\x18\x03 \x01(\x04\"\x11\n\x0fListJobsRequest\"6\n\x10ListJobsResponse\x12\"\n\x04jobs\x18\x01 \x03(\x0b\x32\x14.trigon.v1.JobStatus\"\x13\n\x11\x44\x65leteJobResponse\"\x13\n\x11GetClusterRequest\"i\n\x07\x43luster\x12\x0f\n\x07version\x18\x01 \x01(\t\x12\"\n\x07workers\x18\x02 \x03(\x0b\x32\x11.trigon.v1.Worker\x12\x13\n\x0bjobs_queued\x18\x03 \x01(\x04\x12\x14\n\x0cjobs_running\x18\x04 \x01(\x04\"\x98\x01\n\x06Worker\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\t\x12\x0f\n\x07threads\x18\x03 \x01(\r\x12\x0b\n\x03isa\x18\x04 \x01(\t\x12\x0e\n\x06memory\x18\x05 \x01(\x04\x12\x13\n\x0bmemory_used\x18\x06 \x01(\x04\x12\x12\n\ntasks_done\x18\x07 \x01(\x04\x12\x18\n\x10tasks_per_second\x18\x08 \x01(\x01*\x95\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x12\n\x0eJOB_STATE_DONE\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*c\n\x0b\x46\x61ilureKind\x12\x1c\n\x18\x46\x41ILURE_KIND_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x46\x41ILURE_KIND_BAD_INPUT\x10\x01\x12\x1a\n\x16\x46\x41ILURE_KIND_NO_ANSWER\x10\x02*\xae\x01\n\x0e\x44iagnosticKind\x12\x1f\n\x1b\x44IAGNOSTIC_KIND_UNSPECIFIED\x10\x00\x12\x1e\n\x1a\x44IAGNOSTIC_KIND_BAD_OPTION\x10\x01\x12\x1c\n\x18\x44IAGNOSTIC_KIND_BAD_DATA\x10\x02\x12\x1d\n\x19\x44IAGNOSTIC_KIND_TOO_LARGE\x10\x03\x12\x1e\n\x1a\x44IAGNOSTIC_KIND_ASSUMPTION\x10\x04*\xef\x01\n\x0c\x41rtifactKind\x12\x1d\n\x19\x41RTIFACT_KIND_UNSPECIFIED\x10\x00\x12\x1d\n\x19\x41RTIFACT_KIND_ANSWER_JSON\x10\x01\x12\x1d\n\x19\x41RTIFACT_KIND_ANSWER_TEXT\x10\x02\x12\x18\n\x14\x41RTIFACT_KIND_OUTPUT\x10\x03\x12\x1f\n\x1b\x41RTIFACT_KIND_OUTPUT_LABELS\x10\x04\x12\x1f\n\x1b\x41RTIFACT_KIND_SECOND_OUTPUT\x10\x05\x12&\n\"ARTIFACT_KIND_SECOND_OUTPUT_LABELS\x10\x06\x32\xaa\x04\n\x04Jobs\x12:\n\x06Submit\x12\x18.trigon.v1.SubmitRequest\x1a\x14.trigon.v1.JobStatus(\x01\x12\x35\n\x06GetJob\x12\x15.trigon.v1.JobRequest\x1a\x14.trigon.v1.JobStatus\x12\x39\n\x08WatchJob\x12\x15.trigon.v1.JobRequest\x1a\x14.trigon.v1.JobStatus0\x01\x12\x43\n\x08ListJobs\x12\x1a.trigon.v1.ListJobsRequest\x1a\x1b.trigon.v1.ListJobsResponse\x12:\n\x08\x44ownload\x12\x1a.trigon.v1.DownloadRequest\x1a\x10.trigon.v1.Chunk0\x01\x12\x38\n\tCancelJob\x12\x15.trigon.v1.JobRequest\x1a\x14.trigon.v1.JobStatus\x12\x37\n\x08RetryJob\x12\x15.trigon.v1.JobRequest\x1a\x14.trigon.v1.JobStatus\x12@\n\tDeleteJob\x12\x15.trigon.v1.JobRequest\x1a\x1c.trigon.v1.DeleteJobResponse\x12>\n\nGetCluster\x12\x1c.trigon.v1.GetClusterRequest\x1a\x12.trigon.v1.Clusterb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'trigon.v1.jobs_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBSTATE']._serialized_start=1644
-  _globals['_JOBSTATE']._serialized_end=1793
-  _globals['_FAILUREKIND']._serialized_start=1795
-  _globals['_FAILUREKIND']._serialized_end=1894
-  _globals['_DIAGNOSTICKIND']._serialized_start=1897
-  _globals['_DIAGNOSTICKIND']._serialized_end=2071
-  _globals['_ARTIFACTKIND']._serialized_start=2074
-  _globals['_ARTIFACTKIND']._serialized_end=2313
+  _globals['_JOBSTATE']._serialized_start=1660
+  _globals['_JOBSTATE']._serialized_end=1809
+  _globals['_FAILUREKIND']._serialized_start=1811
+  _globals['_FAILUREKIND']._serialized_end=1910
+  _globals['_DIAGNOSTICKIND']._serialized_start=1913
+  _globals['_DIAGNOSTICKIND']._serialized_end=2087
+  _globals['_ARTIFACTKIND']._serialized_start=2090
+  _globals['_ARTIFACTKIND']._serialized_end=2329
   _globals['_SUBMITREQUEST']._serialized_start=61
   _globals['_SUBMITREQUEST']._serialized_end=155
   _globals['_CHUNK']._serialized_start=157
@@ -59,21 +59,21 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_MENTION']._serialized_start=1028
   _globals['_MENTION']._serialized_end=1096
   _globals['_ARTIFACT']._serialized_start=1098
-  _globals['_ARTIFACT']._serialized_end=1175
-  _globals['_DOWNLOADREQUEST']._serialized_start=1177
-  _globals['_DOWNLOADREQUEST']._serialized_end=1262
-  _globals['_LISTJOBSREQUEST']._serialized_start=1264
-  _globals['_LISTJOBSREQUEST']._serialized_end=1281
-  _globals['_LISTJOBSRESPONSE']._serialized_start=1283
-  _globals['_LISTJOBSRESPONSE']._serialized_end=1337
-  _globals['_DELETEJOBRESPONSE']._serialized_start=1339
-  _globals['_DELETEJOBRESPONSE']._serialized_end=1358
-  _globals['_GETCLUSTERREQUEST']._serialized_start=1360
-  _globals['_GETCLUSTERREQUEST']._serialized_end=1379
-  _globals['_CLUSTER']._serialized_start=1381
-  _globals['_CLUSTER']._serialized_end=1486
-  _globals['_WORKER']._serialized_start=1489
-  _globals['_WORKER']._serialized_end=1641
-  _globals['_JOBS']._serialized_start=2316
-  _globals['_JOBS']._serialized_end=2813
+  _globals['_ARTIFACT']._serialized_end=1191
+  _globals['_DOWNLOADREQUEST']._serialized_start=1193
+  _globals['_DOWNLOADREQUEST']._serialized_end=1278
+  _globals['_LISTJOBSREQUEST']._serialized_start=1280
+  _globals['_LISTJOBSREQUEST']._serialized_end=1297
+  _globals['_LISTJOBSRESPONSE']._serialized_start=1299
+  _globals['_LISTJOBSRESPONSE']._serialized_end=1353
+  _globals['_DELETEJOBRESPONSE']._serialized_start=1355
+  _globals['_DELETEJOBRESPONSE']._serialized_end=1374
+  _globals['_GETCLUSTERREQUEST']._serialized_start=1376
+  _globals['_GETCLUSTERREQUEST']._serialized_end=1395
+  _globals['_CLUSTER']._serialized_start=1397
+  _globals['_CLUSTER']._serialized_end=1502
+  _globals['_WORKER']._serialized_start=1505
+  _globals['_WORKER']._serialized_end=1657
+  _globals['_JOBS']._serialized_start=2332
+  _globals['_JOBS']._serialized_end=2886
 # @@protoc_insertion_point(module_scope)

@@ -169,14 +169,16 @@ class Mention(_message.Message):
     def __init__(self, name: _Optional[str] = ..., is_on: _Optional[bool] = ..., literal: _Optional[str] = ...) -> None: ...
 
 class Artifact(_message.Message):
-    __slots__ = ("kind", "size", "name")
+    __slots__ = ("kind", "size", "name", "blake3")
     KIND_FIELD_NUMBER: _ClassVar[int]
     SIZE_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    BLAKE3_FIELD_NUMBER: _ClassVar[int]
     kind: ArtifactKind
     size: int
     name: str
-    def __init__(self, kind: _Optional[_Union[ArtifactKind, str]] = ..., size: _Optional[int] = ..., name: _Optional[str] = ...) -> None: ...
+    blake3: bytes
+    def __init__(self, kind: _Optional[_Union[ArtifactKind, str]] = ..., size: _Optional[int] = ..., name: _Optional[str] = ..., blake3: _Optional[bytes] = ...) -> None: ...
 
 class DownloadRequest(_message.Message):
     __slots__ = ("job", "kind", "offset")

@@ -68,7 +68,7 @@ PRODUCT_KIND_MIN_WITNESS: ProductKind
 PRODUCT_KIND_MAX_WITNESS: ProductKind
 
 class JobSpec(_message.Message):
-    __slots__ = ("inputs", "reading", "method", "output", "chunk", "seed", "files", "info", "triangle", "count", "sample", "detect", "negative", "product", "metric", "arbitrage", "apsp", "radius", "subgraph", "cycle", "colored", "dominance", "match")
+    __slots__ = ("inputs", "reading", "method", "output", "chunk", "seed", "files", "key", "info", "triangle", "count", "sample", "detect", "negative", "product", "metric", "arbitrage", "apsp", "radius", "subgraph", "cycle", "colored", "dominance", "match")
     INPUTS_FIELD_NUMBER: _ClassVar[int]
     READING_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -76,6 +76,7 @@ class JobSpec(_message.Message):
     CHUNK_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     FILES_FIELD_NUMBER: _ClassVar[int]
+    KEY_FIELD_NUMBER: _ClassVar[int]
     INFO_FIELD_NUMBER: _ClassVar[int]
     TRIANGLE_FIELD_NUMBER: _ClassVar[int]
     COUNT_FIELD_NUMBER: _ClassVar[int]
@@ -99,6 +100,7 @@ class JobSpec(_message.Message):
     chunk: int
     seed: int
     files: _containers.RepeatedCompositeFieldContainer[File]
+    key: str
     info: Info
     triangle: Triangle
     count: Count
@@ -115,7 +117,7 @@ class JobSpec(_message.Message):
     colored: Colored
     dominance: Dominance
     match: Match
-    def __init__(self, inputs: _Optional[_Iterable[_Union[Input, _Mapping]]] = ..., reading: _Optional[_Union[ReadOptions, _Mapping]] = ..., method: _Optional[str] = ..., output: _Optional[_Union[Output, _Mapping]] = ..., chunk: _Optional[int] = ..., seed: _Optional[int] = ..., files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., info: _Optional[_Union[Info, _Mapping]] = ..., triangle: _Optional[_Union[Triangle, _Mapping]] = ..., count: _Optional[_Union[Count, _Mapping]] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., detect: _Optional[_Union[Detect, _Mapping]] = ..., negative: _Optional[_Union[Negative, _Mapping]] = ..., product: _Optional[_Union[Product, _Mapping]] = ..., metric: _Optional[_Union[Metric, _Mapping]] = ..., arbitrage: _Optional[_Union[Arbitrage, _Mapping]] = ..., apsp: _Optional[_Union[Apsp, _Mapping]] = ..., radius: _Optional[_Union[Radius, _Mapping]] = ..., subgraph: _Optional[_Union[Subgraph, _Mapping]] = ..., cycle: _Optional[_Union[Cycle, _Mapping]] = ..., colored: _Optional[_Union[Colored, _Mapping]] = ..., dominance: _Optional[_Union[Dominance, _Mapping]] = ..., match: _Optional[_Union[Match, _Mapping]] = ...) -> None: ...
+    def __init__(self, inputs: _Optional[_Iterable[_Union[Input, _Mapping]]] = ..., reading: _Optional[_Union[ReadOptions, _Mapping]] = ..., method: _Optional[str] = ..., output: _Optional[_Union[Output, _Mapping]] = ..., chunk: _Optional[int] = ..., seed: _Optional[int] = ..., files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., key: _Optional[str] = ..., info: _Optional[_Union[Info, _Mapping]] = ..., triangle: _Optional[_Union[Triangle, _Mapping]] = ..., count: _Optional[_Union[Count, _Mapping]] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., detect: _Optional[_Union[Detect, _Mapping]] = ..., negative: _Optional[_Union[Negative, _Mapping]] = ..., product: _Optional[_Union[Product, _Mapping]] = ..., metric: _Optional[_Union[Metric, _Mapping]] = ..., arbitrage: _Optional[_Union[Arbitrage, _Mapping]] = ..., apsp: _Optional[_Union[Apsp, _Mapping]] = ..., radius: _Optional[_Union[Radius, _Mapping]] = ..., subgraph: _Optional[_Union[Subgraph, _Mapping]] = ..., cycle: _Optional[_Union[Cycle, _Mapping]] = ..., colored: _Optional[_Union[Colored, _Mapping]] = ..., dominance: _Optional[_Union[Dominance, _Mapping]] = ..., match: _Optional[_Union[Match, _Mapping]] = ...) -> None: ...
 
 class File(_message.Message):
     __slots__ = ("name", "size", "url")

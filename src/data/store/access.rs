@@ -63,6 +63,11 @@ impl Store {
             Url::S3(object) => self.roots.check_object(object).and_then(|()| s3::remove(object)),
         }
     }
+
+    /// The bytes of a file, or of all a folder's parts.
+    pub fn size_of(&self, url: &Url) -> Result<u64> {
+        Ok(self.list(url)?.iter().map(|file| file.len).sum())
+    }
 }
 
 /// Outputs. A [`Ledger`](super::Ledger) starts and ends them.
@@ -93,10 +98,10 @@ impl Store {
     }
 
     /// Finishes a part, on the machine that will commit. Returns its tag, if it has one.
-    pub(crate) fn redeem(&self, staged: &Staged, receipt: Receipt) -> Result<Option<String>> {
+    pub(super) fn redeem(&self, staged: &Staged, receipt: Receipt) -> Result<Option<String>> {
         match receipt {
             Receipt::Tag(tag) => Ok(Some(tag)),
-            Receipt::Ends(ends) => file_system::write_ends(&self.roots, staged, &ends).map(|()| None),
+            Receipt::InFile { ends, .. } => file_system::write_ends(&self.roots, staged, &ends).map(|()| None),
         }
     }
 

@@ -176,7 +176,25 @@ pub(super) fn write_whole_pages(roots: &Roots, staged: &Staged, offset: u64, byt
     let file = open_staged(roots, staged)?;
     let written = file.write_all_at(pages, pages_offset).and_then(|()| sync_if_asked(staged, &file));
     written.map_err(|cause| write_failure(&staged.url, cause))?;
-    Ok(Receipt::Ends([(offset, Bytes::copy_from_slice(head)), (tail_offset, Bytes::copy_from_slice(tail))]))
+    let ends = [(offset, Bytes::copy_from_slice(head)), (tail_offset, Bytes::copy_from_slice(tail))];
+    Ok(Receipt::InFile { ends, crc: staged.syncs.then(|| crc32fast::hash(pages)) })
+}
+
+/// Reads a part's pages back, and fails unless they are as they were written.
+pub(super) fn check_pages(roots: &Roots, staged: &Staged, receipt: &Receipt) -> Result<()> {
+    let Receipt::InFile { ends: [(offset, head), (tail_offset, _)], crc: Some(crc) } = receipt else { return Ok(()) };
+    let file = open(roots, &staged.stand_in, OFlags::RDONLY)?.map_err(|cause| unseen(&staged.url, &cause))?;
+
+    let mut hasher = crc32fast::Hasher::new();
+    let mut page = vec![0; PAGE_BYTES as usize];
+    for page_offset in (offset + head.len() as u64..*tail_offset).step_by(page.len()) {
+        file.read_exact_at(&mut page, page_offset).map_err(|cause| write_failure(&staged.url, cause))?;
+        hasher.update(&page);
+    }
+    if hasher.finalize() != *crc {
+        return Err(write_failure(&staged.url, "the part that was written before the job resumed is damaged"));
+    }
+    Ok(())
 }
 
 pub(super) fn write_ends(roots: &Roots, staged: &Staged, ends: &[(u64, Bytes)]) -> Result<()> {
@@ -228,7 +246,7 @@ mod tests {
         let receipt = write_whole_pages(&Roots::Anywhere, &staged, 100, &vec![1; 2 * page]).unwrap();
         assert_eq!(fs::read(&staged.stand_in).unwrap(), [vec![0; page], vec![1; page]].concat());
 
-        let Receipt::Ends(ends) = receipt else { panic!("a file's receipt has its ends") };
+        let Receipt::InFile { ends, .. } = receipt else { panic!("a file's receipt has its ends") };
         write_ends(&Roots::Anywhere, &staged, &ends).unwrap();
         assert_eq!(fs::read(&staged.stand_in).unwrap(), [vec![0; 100], vec![1; 2 * page]].concat());
     }

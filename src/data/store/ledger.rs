@@ -1,17 +1,18 @@
 //! What a job has opened by URL: the version of each input, and the outputs that it has yet to commit.
 //!
 //! A coordinator keeps it in a file. A job that it resumes then goes on with the same outputs, and notices an input
-//! that changed meanwhile. Whatever is not committed when the ledger is dropped is discarded.
+//! that changed meanwhile. Whatever is not committed when the ledger is dropped is discarded, unless it is preserved.
 
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
 use super::access::Store;
 use super::file_system;
-use super::staged::Staged;
+use super::staged::{Receipt, Staged};
 use super::stored_file::{StoredFile, changed};
 use super::url::Url;
 use crate::data::disk::PendingFile;
@@ -27,6 +28,9 @@ pub struct Ledger {
     /// Absent if the job ends with this process.
     path: Option<PathBuf>,
     entries: Mutex<Entries>,
+    /// The outputs that an earlier process staged.
+    inherited: Vec<Staged>,
+    is_preserved: AtomicBool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -42,7 +46,7 @@ struct Entries {
 
 impl Ledger {
     pub(crate) fn in_memory(store: Store) -> Self {
-        Self { store, path: None, entries: Mutex::default() }
+        Self { store, path: None, entries: Mutex::default(), inherited: Vec::new(), is_preserved: false.into() }
     }
 
     /// The ledger that is kept at `path`, which is empty if there is no such file.
@@ -59,11 +63,28 @@ impl Ledger {
         if std::mem::take(&mut entries.is_committing) {
             discard_outputs(&store, &mut entries);
         }
-        Ok(Self { store, path: Some(path.to_owned()), entries: Mutex::new(entries) })
+        let inherited = entries.outputs.clone();
+        Ok(Self {
+            store,
+            path: Some(path.to_owned()),
+            entries: Mutex::new(entries),
+            inherited,
+            is_preserved: false.into(),
+        })
+    }
+
+    /// Leaves its file and the staged outputs when it is dropped, for the process that resumes the job.
+    pub fn preserve(&self) {
+        self.is_preserved.store(true, Ordering::Relaxed);
     }
 
     pub(crate) fn store(&self) -> &Store {
         &self.store
+    }
+
+    /// Whether the job can go on after this process has ended.
+    pub(crate) fn is_stored(&self) -> bool {
+        self.path.is_some()
     }
 
     /// An input's files. It fails if they differ from what this job saw before.
@@ -125,6 +146,14 @@ impl Ledger {
         Ok(())
     }
 
+    /// Finishes a part, and returns its tag if it has one. A file that has lain between two runs is checked.
+    pub(crate) fn redeem(&self, staged: &Staged, receipt: Receipt) -> Result<Option<String>> {
+        if self.inherited.contains(staged) {
+            file_system::check_pages(self.store.roots(), staged, &receipt)?;
+        }
+        self.store.redeem(staged, receipt)
+    }
+
     /// Makes an output appear. `tags` are those of its parts, in order.
     pub(crate) fn commit(&self, staged: &Staged, tags: Vec<String>) -> Result<()> {
         let mut entries = self.entries();
@@ -153,6 +182,9 @@ impl Ledger {
 
 impl Drop for Ledger {
     fn drop(&mut self) {
+        if *self.is_preserved.get_mut() {
+            return;
+        }
         let entries = self.entries.get_mut().unwrap_or_else(PoisonError::into_inner);
         discard_outputs(&self.store, entries);
         if let Some(path) = &self.path {
@@ -185,7 +217,8 @@ mod tests {
         let before_the_crash = Ledger::open(Store::default(), &path).unwrap();
         before_the_crash.list(&input).unwrap();
         let staged = before_the_crash.stage(std::slice::from_ref(&output), false).unwrap();
-        std::mem::forget(before_the_crash);
+        before_the_crash.preserve();
+        drop(before_the_crash);
         std::fs::write(input.path(), "1 2\n2 3\n").unwrap();
 
         let resumed = Ledger::open(Store::default(), &path).unwrap();
@@ -193,5 +226,22 @@ mod tests {
         assert!(resumed.list(&input).unwrap_err().to_string().contains("in.txt: this changed"));
         drop(resumed);
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_part_that_was_damaged_between_two_runs_is_refused() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("ledger.json");
+        let output = Url::of_path(&folder.path().join("out.npy")).unwrap();
+        let first_run = Ledger::open(Store::default(), &path).unwrap();
+        let staged = first_run.stage(&[output], true).unwrap().remove(0);
+        let part = super::super::Part { number: 0, offset: 100 };
+        let receipt = first_run.store().write_part(&staged, part, vec![7; 1 << 18].into()).unwrap();
+        first_run.preserve();
+
+        let resumed = Ledger::open(Store::default(), &path).unwrap();
+        assert!(resumed.redeem(&staged, receipt.clone()).is_ok());
+        std::fs::write(&staged.stand_in, vec![8; 1 << 19]).unwrap();
+        assert!(resumed.redeem(&staged, receipt).unwrap_err().to_string().contains("is damaged"));
     }
 }

@@ -36,6 +36,10 @@ impl Part {
 pub(crate) enum Receipt {
     /// S3's name for the part.
     Tag(String),
-    /// The part's two ends, each with its offset, which share a page with other parts.
-    Ends([(u64, bytes::Bytes); 2]),
+    InFile {
+        /// The part's two ends, each with its offset, which share a page with other parts.
+        ends: [(u64, bytes::Bytes); 2],
+        /// The CRC of the pages between them, if those were synced, and so may outlast a coordinator.
+        crc: Option<u32>,
+    },
 }

@@ -63,7 +63,7 @@ impl Task for FindDetours {
     type Input = DetourInput;
     type Output = Matrix;
 
-    fn run(&self, _: &Resources, DetourInput { band, arcs_in }: DetourInput) -> Result<Matrix> {
+    fn run(&self, resources: &Resources, DetourInput { band, arcs_in }: DetourInput) -> Result<Matrix> {
         let band = band.weighted_view::<i64>();
         let arcs_in = arcs_in.weighted_view::<i64>();
         let detour = |row: usize, to: u32| match band.lightest_meeting(row, &arcs_in, to as usize) {
@@ -72,7 +72,8 @@ impl Task for FindDetours {
         };
 
         let detours_of = |row: usize| band.targets(row).iter().map(move |&to| detour(row, to));
-        let detours: Vec<i64> = band.rows().into_par_iter().flat_map_iter(detours_of).collect();
+        let rows = band.rows().into_par_iter().filter(|_| !resources.cancellation().is_cancelled());
+        let detours: Vec<i64> = rows.flat_map_iter(detours_of).collect();
         Ok(Matrix::list(detours))
     }
 }

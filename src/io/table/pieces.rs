@@ -9,6 +9,7 @@ use super::dialect::Dialect;
 use super::rows::{Cursor, Rows};
 use super::skipped::Skipped;
 use super::text_rows::TextRows;
+use crate::data::Cancellation;
 use crate::data::Result;
 use crate::data::parallel::{share_out, spans};
 use crate::io::environment::Environment;
@@ -118,7 +119,8 @@ fn map_with_scratch<S: Default + Send, T: Send>(
     read: impl Fn(&mut S, Range<usize>) -> T + Sync,
 ) -> Vec<T> {
     let new_thread = || (S::default(), Vec::new());
-    let threads = share_out(0..pieces.len(), 1, new_thread, |(scratch, done), indices| {
+    // Every piece must have a result, so a cancelled one gives that as its error.
+    let threads = share_out(&Cancellation::never(), 0..pieces.len(), 1, new_thread, |(scratch, done), indices| {
         let index = indices.start;
         done.push((index, read(scratch, pieces[index].clone())));
     });

@@ -84,7 +84,7 @@ impl OutputFile {
     /// Takes the receipts for a shared file's parts, in their order.
     pub fn accept(&mut self, receipt: Receipt) -> Result<()> {
         let Body::Staged { staged, tags, .. } = &mut self.body else { unreachable!("only a shared file has parts") };
-        tags.extend(self.resources.store().redeem(staged, receipt)?);
+        tags.extend(self.resources.ledger().redeem(staged, receipt)?);
         Ok(())
     }
 

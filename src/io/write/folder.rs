@@ -65,7 +65,7 @@ impl OutputFolder {
 
     pub fn accept(&mut self, number: usize, receipt: Receipt) -> Result<()> {
         let (staged, tag) = &mut self.parts[number];
-        *tag = self.resources.store().redeem(staged, receipt)?;
+        *tag = self.resources.ledger().redeem(staged, receipt)?;
         Ok(())
     }
 
@@ -82,7 +82,8 @@ impl OutputFolder {
     pub(super) fn commit(self) -> Result<()> {
         let (store, ledger) = (self.resources.store(), self.resources.ledger());
         let marker = ledger.stage(&[self.url.joined(MARKER)], store.is_confined())?.remove(0);
-        let marker_tag = store.redeem(&marker, store.write_part(&marker, Part::ONLY, Bytes::new())?)?;
+        let marker_tag =
+            self.resources.ledger().redeem(&marker, store.write_part(&marker, Part::ONLY, Bytes::new())?)?;
 
         store.remove(&marker.url)?;
         for old in store.names_in(&self.url)?.iter().filter(|name| is_part(name)) {

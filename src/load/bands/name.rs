@@ -81,9 +81,7 @@ impl NameList {
 
 /// A hash that is the same on every kind of processor.
 fn checksum(text: &str) -> u32 {
-    let mut crc = flate2::Crc::new();
-    crc.update(text.as_bytes());
-    crc.sum()
+    crc32fast::hash(text.as_bytes())
 }
 
 /// Merges each shard, from every piece's list for each.

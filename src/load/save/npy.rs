@@ -19,6 +19,8 @@ use crate::runtime::{Context, Kept, Task, Value, Work, payload};
 
 /// More parts would share the writing out more evenly, but each is one more strip of every tile in its rows.
 const PARTS_PER_WORKER: u64 = 2;
+/// With fewer, a part is too large for the allocator to reuse its memory.
+const MIN_PARTS: u64 = 32;
 /// A part is held as strips, joined, and once more with the header.
 const COPIES_OF_A_PART: u64 = 3;
 const MAX_PART_BYTES: u64 = 256 << 20;
@@ -53,7 +55,7 @@ impl Layout {
         let plan = context.plan();
         let row_bytes = (columns * dtype.size()).max(1) as u64;
         let bytes = rows as u64 * row_bytes;
-        let wanted = bytes / (PARTS_PER_WORKER * plan.workers as u64);
+        let wanted = bytes / (PARTS_PER_WORKER * plan.workers as u64).max(MIN_PARTS);
         let fitting = wanted.min(plan.task_memory as u64 / COPIES_OF_A_PART).min(MAX_PART_BYTES);
         let part_bytes = fitting.max(MIN_PART_BYTES).max(bytes.div_ceil(MAX_PARTS));
         Self { staged, dtype, shape: (rows, columns), rows_per_part: part_bytes.div_ceil(row_bytes) as usize }

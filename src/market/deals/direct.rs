@@ -61,7 +61,9 @@ impl Task for SumTile {
             for items in spans(0..asks.columns(), self.slab) {
                 let asks = asks.window(0..sellers, items.clone());
                 let bids = bids.window(items, 0..buyers);
-                add_values(resources.isa(), asks.view(), bids.view(), [reserves.view_mut(), prices.view_mut()]);
+                let sums = [reserves.view_mut(), prices.view_mut()];
+                add_values(resources.isa(), resources.cancellation(), asks.view(), bids.view(), sums);
+                resources.check_cancelled()?;
             }
             Ok(TileSums { reserves: reserves.into(), prices: prices.into() })
         })

@@ -51,17 +51,29 @@ impl Task for CompareTile {
 
     fn run(&self, resources: &Resources, factors: Factors) -> Result<TileValues> {
         let isa = resources.isa();
+        let cancellation = resources.cancellation();
         let mut counts = Grid::<i32>::zeroed(factors.a.rows(), factors.b.columns());
         for slab in slabs(&factors, self.slab) {
+            resources.check_cancelled()?;
             if self.on_ranks {
                 let ranks = self.comparison.rank(&slab);
                 let is_strict = false; // The ranks have settled the ties.
                 let rows = ranks.rows.view();
-                dominance::compare(isa, rows.t(), ranks.columns.view(), u16::cast_signed, is_strict, counts.view_mut());
+                let columns = ranks.columns.view();
+                dominance::compare(
+                    isa,
+                    cancellation,
+                    rows.t(),
+                    columns,
+                    u16::cast_signed,
+                    is_strict,
+                    counts.view_mut(),
+                );
             } else {
                 let is_strict = self.comparison.is_strict();
                 with_number!(slab.a.dtype(), S => {
-                    dominance::compare(isa, slab.a.view::<S>(), slab.b.view(), S::key, is_strict, counts.view_mut());
+                    let (a, b) = (slab.a.view::<S>(), slab.b.view());
+                    dominance::compare(isa, cancellation, a, b, S::key, is_strict, counts.view_mut());
                 });
             }
         }

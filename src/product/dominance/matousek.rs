@@ -87,9 +87,10 @@ impl Task for CountBuckets {
     fn run(&self, resources: &Resources, factors: Factors) -> Result<Matrix> {
         let mut counts = Grid::zeroed(factors.a.rows(), factors.b.columns());
         for slab in slabs(&factors, self.slab) {
+            resources.check_cancelled()?;
             let ranks = self.comparison.rank(&slab);
-            self.count_across_buckets(resources.isa(), &ranks, &mut counts);
-            self.count_within_buckets(&ranks, &mut counts);
+            self.count_across_buckets(resources, &ranks, &mut counts);
+            self.count_within_buckets(resources, &ranks, &mut counts);
         }
         Ok(counts.into())
     }
@@ -98,13 +99,15 @@ impl Task for CountBuckets {
 impl CountBuckets {
     /// For each bucket, the product of "A's entry is in it" and "B's entry is above it". The buckets are laid side by
     /// side as one deep product, so that few coordinates still fill the kernel.
-    fn count_across_buckets(&self, isa: Isa, ranks: &Ranks, counts: &mut Grid<i32>) {
+    fn count_across_buckets(&self, resources: &Resources, ranks: &Ranks, counts: &mut Grid<i32>) {
+        let isa = resources.isa();
         let (coordinates, columns) = ranks.columns.shape();
         let size = self.bucket_size;
         let in_bucket = self.indicators(isa, &ranks.rows, |bucket| bucket * size..(bucket + 1) * size);
         let above_bucket = self.indicators(isa, &ranks.columns, |bucket| (bucket + 1) * size..columns);
         let depth = self.buckets.len() * coordinates;
-        Counting::new(isa, in_bucket.view(), above_bucket.view(), depth).add_to(counts.view_mut());
+        let counting = Counting::new(isa, in_bucket.view(), above_bucket.view(), depth);
+        counting.until(resources.cancellation()).add_to(counts.view_mut());
     }
 
     /// For each point (a row of A or a column of B), a bit for each bucket and coordinate:
@@ -125,14 +128,14 @@ impl CountBuckets {
     }
 
     /// The pairs that share a bucket, by walking each sorted list from the row's rank to the end of its bucket.
-    fn count_within_buckets(&self, ranks: &Ranks, counts: &mut Grid<i32>) {
+    fn count_within_buckets(&self, resources: &Resources, ranks: &Ranks, counts: &mut Grid<i32>) {
         let (coordinates, columns) = ranks.columns.shape();
         let size = self.bucket_size;
         let sorted = columns_by_rank(&ranks.columns);
         let own_ranks = self.buckets.start * size..columns.min(self.buckets.end * size);
 
         counts.par_chunks_mut(ROWS_AT_ONCE * columns).enumerate().for_each(|(band, rows)| {
-            for k in 0..coordinates {
+            for k in (0..coordinates).take_while(|_| !resources.cancellation().is_cancelled()) {
                 let row_ranks = &ranks.rows.row(k)[band * ROWS_AT_ONCE..];
                 for (row, &rank) in rows.chunks_exact_mut(columns).zip(row_ranks) {
                     let rank = usize::from(rank);

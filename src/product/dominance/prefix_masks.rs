@@ -46,7 +46,9 @@ impl Task for MaskTile {
     fn run(&self, resources: &Resources, factors: Factors) -> Result<TileValues> {
         let mut counts = Grid::<i32>::zeroed(factors.a.rows(), factors.b.columns());
         for slab in slabs(&factors, self.slab) {
-            prefix_masks::product(resources.isa(), &self.comparison.rank(&slab), counts.view_mut());
+            resources.check_cancelled()?;
+            let ranks = self.comparison.rank(&slab);
+            prefix_masks::product(resources.isa(), resources.cancellation(), &ranks, counts.view_mut());
         }
         Ok(counts.into())
     }

@@ -66,6 +66,7 @@ impl Task for BucketTile {
         let mut table = WitnessTable::new(a.rows(), b.columns());
         let mut buckets_multiplied = 0;
         for bucket in buckets {
+            resources.check_cancelled()?;
             let a = a.window(0..a.rows(), bucket.clone());
             let b = b.window(bucket.clone(), 0..b.columns());
             let has_witness = boolean::product(isa, a.view(), b.view(), b.columns(), Union::RowByRow);

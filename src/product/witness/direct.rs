@@ -44,7 +44,8 @@ impl Task for WitnessTile {
         let rows_of_b = b.row_slices();
         let mut table = WitnessTable::new(a.rows(), b.columns());
 
-        table.rows().zip(a.row_slices()).for_each(|(mut row, row_of_a)| {
+        let rows = table.rows().zip(a.row_slices()).filter(|_| !resources.cancellation().is_cancelled());
+        rows.for_each(|(mut row, row_of_a)| {
             let last_bit = (64 * row_of_a.len()).saturating_sub(1);
             let best_first = if descends { reversed(row_of_a) } else { row_of_a.to_vec() };
             let mut unsettled = b.columns();

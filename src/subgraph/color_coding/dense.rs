@@ -9,7 +9,6 @@
 
 use ndarray::{Array2, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
-use trigon_kernels::Isa;
 
 use super::colorful_paths::{ColorfulPaths, NO_PATH, color_bit, set_count, starts};
 use super::colorings::{ColoringScheme, Colorings};
@@ -81,9 +80,9 @@ impl Task for ColorfulByProducts {
         let best = SharedTopK::new(&TopKSpec { k: 1, threshold: None });
 
         let new_paths = || ColorfulPaths::new(input.arcs.weighted_view(), self.length);
-        share_out(0..colorings.len(), 1, new_paths, |paths, turn| {
+        share_out(resources.cancellation(), 0..colorings.len(), 1, new_paths, |paths, turn| {
             let colors = colorings[turn.start];
-            if let Some(start) = self.best_start(resources.isa(), input.costs.view(), colors)
+            if let Some(start) = self.best_start(resources, input.costs.view(), colors)
                 && let Some(cycle) = paths.cheapest_cycle(colors, start)
             {
                 best.handle().offer(cycle);
@@ -94,15 +93,15 @@ impl Task for ColorfulByProducts {
 }
 
 impl ColorfulByProducts {
-    /// The start of the cheapest colourful cycle, and the least of equals.
-    fn best_start(&self, isa: Isa, costs: ArrayView2<'_, i64>, colors: &[u32]) -> Option<usize> {
+    /// The start of the cheapest colourful cycle, and the least of equals. It gives up if it is cancelled.
+    fn best_start(&self, resources: &Resources, costs: ArrayView2<'_, i64>, colors: &[u32]) -> Option<usize> {
         let has_every_color = (0..self.length as u32).all(|color| colors.contains(&color));
         if !has_every_color {
             return None;
         }
 
         let starts = starts(colors);
-        let paths = self.paths_with_every_color(isa, costs, colors, &starts);
+        let paths = self.paths_with_every_color(resources, costs, colors, &starts).ok()?;
         let closed_cost = |((row, last), &path): ((usize, usize), &i64)| {
             let start = starts[row];
             let closing_arc = costs[(last, start)];
@@ -115,11 +114,11 @@ impl ColorfulByProducts {
     /// The cost of the cheapest path that has each colour once, from each start to each vertex.
     fn paths_with_every_color(
         &self,
-        isa: Isa,
+        resources: &Resources,
         costs: ArrayView2<'_, i64>,
         colors: &[u32],
         starts: &[usize],
-    ) -> Array2<i64> {
+    ) -> Result<Array2<i64>> {
         let n = colors.len();
         let full_set = set_count(self.length) - 1;
         let vertices_of = |set: usize| -> Vec<usize> { (0..n).filter(|&v| color_bit(colors[v]) & set != 0).collect() };
@@ -132,14 +131,14 @@ impl ColorfulByProducts {
                 arcs_between(starts, &unused).into()
             } else {
                 let used = vertices_of(set);
-                let paths = paths_by_set[set].select(Axis(1), &used);
-                MIN_PLUS.multiply(isa, paths.view(), arcs_between(&used, &unused).view(), None).values
+                let paths = paths_by_set[set].select(Axis(1), &used).into();
+                MIN_PLUS.multiply::<i64>(resources, &paths, &arcs_between(&used, &unused).into(), None)?.values
             };
 
             for (&vertex, column) in unused.iter().zip(extended.view::<i64>().columns()) {
                 paths_by_set[set | color_bit(colors[vertex])].column_mut(vertex).assign(&column);
             }
         }
-        paths_by_set.swap_remove(full_set)
+        Ok(paths_by_set.swap_remove(full_set))
     }
 }

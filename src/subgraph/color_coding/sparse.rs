@@ -49,15 +49,15 @@ impl Task for ColorfulByLists {
     type Input = ColoredLists;
     type Output = Vec<Occurrence>;
 
-    fn run(&self, _: &Resources, input: ColoredLists) -> Result<Vec<Occurrence>> {
+    fn run(&self, resources: &Resources, input: ColoredLists) -> Result<Vec<Occurrence>> {
         let colorings = input.colorings.row_slices::<u32>();
         let best = SharedTopK::new(&TopKSpec { k: 1, threshold: None });
 
         let new_paths = || ColorfulPaths::new(input.arcs.weighted_view(), self.length);
-        share_out(0..colorings.len(), 1, new_paths, |paths, turn| {
+        share_out(resources.cancellation(), 0..colorings.len(), 1, new_paths, |paths, turn| {
             let colors = colorings[turn.start];
             let mut handle = best.handle();
-            for start in starts(colors) {
+            for start in starts(colors).into_iter().take_while(|_| !resources.cancellation().is_cancelled()) {
                 if let Some(cycle) = paths.cheapest_cycle(colors, start) {
                     handle.offer(cycle);
                 }

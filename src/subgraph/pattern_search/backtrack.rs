@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::domains::{Choice, Domain, DomainStack, EdgeCosts, Narrowing};
 use super::edge_index::EdgeIndex;
 use super::matching_order::MatchingOrder;
+use crate::data::Cancellation;
 use crate::data::graph::CsrView;
 use crate::data::parallel::share_out;
 use crate::subgraph::branch_and_bound::{Occurrence, Root};
@@ -34,6 +35,7 @@ pub(super) trait Visitor {
 
 /// What a task's threads share.
 pub(super) struct SearchSpace<'a> {
+    cancellation: &'a Cancellation,
     rules: &'a Rules,
     edges: EdgeIndex<'a>,
     /// They ascend. They are absent if the roots are edges.
@@ -41,15 +43,20 @@ pub(super) struct SearchSpace<'a> {
 }
 
 impl<'a> SearchSpace<'a> {
-    pub fn new(rules: &'a Rules, arcs: CsrView<'a, i64>, vertex_costs: Option<&'a [i64]>) -> Self {
-        Self { rules, edges: EdgeIndex::new(arcs), vertex_costs }
+    pub fn new(
+        cancellation: &'a Cancellation,
+        rules: &'a Rules,
+        arcs: CsrView<'a, i64>,
+        vertex_costs: Option<&'a [i64]>,
+    ) -> Self {
+        Self { cancellation, rules, edges: EdgeIndex::new(arcs), vertex_costs }
     }
 
     /// Searches from each root in each matching order, with a visitor for each thread. Returns the visitors.
     pub fn visit_copies<V: Visitor + Send>(&self, roots: &[Root], new_visitor: impl Fn() -> V + Sync) -> Vec<V> {
         let order_count = self.rules.orders.len();
         let new_search = || Backtracker::new(self, new_visitor());
-        let searches = share_out(0..roots.len() * order_count, 1, new_search, |search, turn| {
+        let searches = share_out(self.cancellation, 0..roots.len() * order_count, 1, new_search, |search, turn| {
             search.search_from(roots[turn.start / order_count], turn.start % order_count);
         });
         searches.into_iter().map(|search| search.visitor).collect()
@@ -155,6 +162,9 @@ impl<'a, V: Visitor> Backtracker<'a, V> {
 
     /// Tries each vertex for the next position. No copy from here costs less than `bound`.
     fn branch(&mut self, cost: i64, bound: i64) {
+        if self.space.cancellation.is_cancelled() {
+            return;
+        }
         let position = self.placed();
         match self.domains[position][position] {
             Some(domain) => self.branch_on_domain(domain, cost, bound - domain.min_cost),
@@ -336,7 +346,8 @@ mod tests {
         let graph = undirected(5, &edges);
         let count = |orders, vertex_costs, roots: Vec<Root>| {
             let rules = Rules { orders, induced: false, min_edge_cost: 0, color_rule: None };
-            let space = SearchSpace::new(&rules, graph.weighted_view(), vertex_costs);
+            let cancellation = Cancellation::never();
+            let space = SearchSpace::new(&cancellation, &rules, graph.weighted_view(), vertex_costs);
             space.visit_copies(&roots, || CopyCounter(0)).iter().map(|counter| counter.0).sum()
         };
 

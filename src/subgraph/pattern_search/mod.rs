@@ -170,9 +170,15 @@ payload!(PatternInput { arcs, vertex_costs, roots });
 
 impl PatternInput {
     /// Shows each copy that has one of the roots to some thread's visitor, and returns the visitors.
-    fn visit_copies<V: Visitor + Send>(&self, rules: &Rules, new_visitor: impl Fn() -> V + Sync) -> Vec<V> {
+    fn visit_copies<V: Visitor + Send>(
+        &self,
+        resources: &Resources,
+        rules: &Rules,
+        new_visitor: impl Fn() -> V + Sync,
+    ) -> Vec<V> {
         let vertex_costs = self.vertex_costs.as_ref().map(Matrix::slice);
-        SearchSpace::new(rules, self.arcs.weighted_view(), vertex_costs).visit_copies(&self.roots.0, new_visitor)
+        let space = SearchSpace::new(resources.cancellation(), rules, self.arcs.weighted_view(), vertex_costs);
+        space.visit_copies(&self.roots.0, new_visitor)
     }
 }
 
@@ -188,9 +194,9 @@ impl Task for SearchCopies {
     type Input = PatternInput;
     type Output = Vec<Occurrence>;
 
-    fn run(&self, _: &Resources, input: PatternInput) -> Result<Vec<Occurrence>> {
+    fn run(&self, resources: &Resources, input: PatternInput) -> Result<Vec<Occurrence>> {
         let best = SharedTopK::new(&self.criteria.top_k);
-        input.visit_copies(&self.rules, || Incumbents::new(&self.criteria, &best));
+        input.visit_copies(resources, &self.rules, || Incumbents::new(&self.criteria, &best));
         Ok(best.into_sorted())
     }
 }
@@ -222,8 +228,9 @@ impl Task for SearchPairs {
     type Input = PatternInput;
     type Output = Vec<([u32; 2], CostedCopy)>;
 
-    fn run(&self, _: &Resources, input: PatternInput) -> Result<Self::Output> {
-        let visitors = input.visit_copies(&self.rules, || PairVisitor { costs: self.costs, best: HashMap::default() });
+    fn run(&self, resources: &Resources, input: PatternInput) -> Result<Self::Output> {
+        let visitors =
+            input.visit_copies(resources, &self.rules, || PairVisitor { costs: self.costs, best: HashMap::default() });
 
         let mut rows: Self::Output = visitors.into_iter().flat_map(|visitor| visitor.best).collect();
         rows.sort_unstable();

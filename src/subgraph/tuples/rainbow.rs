@@ -219,7 +219,8 @@ impl Task for RainbowRounds {
             let corners = any_triangle(resources.isa(), &a_to_b, &b_to_c, &c_to_a)?;
             Some(RainbowTriangle { round, corners })
         };
-        Ok(self.rounds.clone().into_par_iter().find_map_first(run_round))
+        let rounds = self.rounds.clone().into_par_iter().filter(|_| !resources.cancellation().is_cancelled());
+        Ok(rounds.find_map_first(run_round))
     }
 }
 

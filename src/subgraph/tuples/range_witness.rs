@@ -111,7 +111,8 @@ impl Task for RangeWitness {
 
     fn run(&self, resources: &Resources, graph: WeightedSides) -> Result<Option<Corners>> {
         let buckets: Vec<Range<usize>> = spans(0..graph.c_to_b.rows(), BUCKET_SIZE).collect();
-        Ok(buckets.into_par_iter().filter_map(|bucket| self.first_in_bucket(resources.isa(), &graph, bucket)).min())
+        let buckets = buckets.into_par_iter().filter(|_| !resources.cancellation().is_cancelled());
+        Ok(buckets.filter_map(|bucket| self.first_in_bucket(resources.isa(), &graph, bucket)).min())
     }
 }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::data::graph::{CsrView, Orientation};
 use crate::data::matrix::Integer;
 use crate::data::parallel::share_out;
-use crate::data::{Dtype, Interval};
+use crate::data::{Cancellation, Dtype, Interval};
 use crate::runtime::{Value, payload};
 use crate::triangle::sides::{SideRows, Sides};
 
@@ -47,7 +47,7 @@ impl CsrBands {
     }
 
     /// A scan whose costs are of type `C`. If the bands' costs are not, it can't be asked for any.
-    pub fn scan<C: Integer>(&self) -> BandScan<'_, C> {
+    pub fn scan<'a, C: Integer>(&'a self, cancellation: &'a Cancellation) -> BandScan<'a, C> {
         let first_u = self.pair.us.start;
         let first_v = self.pair.vs.start;
         BandScan {
@@ -57,18 +57,19 @@ impl CsrBands {
             first_u,
             first_v,
             orientation: self.pair.orientation,
+            cancellation,
         }
     }
 }
 
 /// Evaluates `$body` with `$scan` bound to a [`BandScan`] of the bands' own type of cost.
 macro_rules! with_scan {
-    ($bands:expr, $scan:ident => $body:expr) => {
+    ($resources:expr, $bands:expr, $scan:ident => $body:expr) => {
         if $bands.has_wide_costs() {
-            let $scan = $bands.scan::<i64>();
+            let $scan = $bands.scan::<i64>($resources.cancellation());
             $body
         } else {
-            let $scan = $bands.scan::<i32>();
+            let $scan = $bands.scan::<i32>($resources.cancellation());
             $body
         }
     };
@@ -83,6 +84,7 @@ pub(crate) struct BandScan<'a, C> {
     pub first_u: usize,
     pub first_v: usize,
     pub orientation: Orientation,
+    cancellation: &'a Cancellation,
 }
 
 #[derive(Clone, Copy)]
@@ -118,6 +120,7 @@ impl<'a, C: Integer> BandScan<'a, C> {
     ) -> Vec<S> {
         let new_marks = || Marks { positions: vec![0; self.vw.rows().end], marked_u: None, hits: Vec::new() };
         let threads = share_out(
+            self.cancellation,
             self.uv.rows(),
             ROWS_AT_ONCE,
             || (new_state(), new_marks()),

@@ -113,9 +113,9 @@ impl Task for ScanBest {
     type Input = BoundedBands;
     type Output = Vec<TriangleKey>;
 
-    fn run(&self, _: &Resources, input: BoundedBands) -> Result<Vec<TriangleKey>> {
+    fn run(&self, resources: &Resources, input: BoundedBands) -> Result<Vec<TriangleKey>> {
         let best = SharedTopK::new(&self.top_k);
-        with_scan!(input.bands, scan => BoundedScan::new(&scan, &input, self.selection).search(&best));
+        with_scan!(resources, input.bands, scan => BoundedScan::new(&scan, &input, self.selection).search(&best));
         Ok(best.into_sorted())
     }
 }

@@ -60,9 +60,9 @@ impl Task for BestPerEdge {
     type Input = CsrBands;
     type Output = CheapestPerSide;
 
-    fn run(&self, _: &Resources, bands: CsrBands) -> Result<CheapestPerSide> {
+    fn run(&self, resources: &Resources, bands: CsrBands) -> Result<CheapestPerSide> {
         // Two passes, since a cost and a vertex together are wider than an atomic.
-        let (costs, vias) = with_scan!(bands, scan => {
+        let (costs, vias) = with_scan!(resources, bands, scan => {
             let costs = self.min_costs(&scan);
             let vias = first_vias(&scan, &costs);
             (costs, vias)

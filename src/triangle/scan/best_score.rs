@@ -71,8 +71,8 @@ impl Task for ScanScores {
     type Input = WeightedBands;
     type Output = Vec<ScoreKey>;
 
-    fn run(&self, _: &Resources, input: WeightedBands) -> Result<Vec<ScoreKey>> {
-        let scan = input.bands.scan::<i32>();
+    fn run(&self, resources: &Resources, input: WeightedBands) -> Result<Vec<ScoreKey>> {
+        let scan = input.bands.scan::<i32>(resources.cancellation());
         let weights: &[i64] = input.weights.slice();
         let best_w_weights: &[i64] = input.best_w_weights.slice();
         let key = |[u, v, w]: [usize; 3], w_weight: i64| {

@@ -40,8 +40,8 @@ impl Task for CountWithin {
     type Input = CsrBands;
     type Output = u64;
 
-    fn run(&self, _: &Resources, bands: CsrBands) -> Result<u64> {
-        let per_thread = with_scan!(bands, scan => {
+    fn run(&self, resources: &Resources, bands: CsrBands) -> Result<u64> {
+        let per_thread = with_scan!(resources, bands, scan => {
             scan.fold(|| 0, |count: &mut u64, triangle| *count += u64::from(self.costs.contains(scan.cost(triangle))))
         });
         Ok(per_thread.into_iter().sum())
@@ -58,7 +58,7 @@ impl Task for CountAll {
     type Output = u64;
 
     fn run(&self, resources: &Resources, bands: CsrBands) -> Result<u64> {
-        let scan = bands.scan::<i32>();
+        let scan = bands.scan::<i32>(resources.cancellation());
         let vs = scan.vw.rows();
 
         let hubs = vs.start.min(HUBS)..vs.end.min(HUBS);
@@ -72,7 +72,7 @@ impl Task for CountAll {
         });
 
         let new_counter = || RowCounter { total: 0, marks: vec![0; vs.end], hub_marks: [0; HUBS / WORD_BITS] };
-        let counters = share_out(scan.uv.rows(), ROWS_AT_ONCE, new_counter, |counter, us| {
+        let counters = share_out(resources.cancellation(), scan.uv.rows(), ROWS_AT_ONCE, new_counter, |counter, us| {
             resources.isa().vectorize(
                 #[inline(always)]
                 || {

@@ -46,8 +46,8 @@ impl Task for CountPerEdge {
     type Input = CsrBands;
     type Output = SideMatrices;
 
-    fn run(&self, _: &Resources, bands: CsrBands) -> Result<SideMatrices> {
-        Ok(with_scan!(bands, scan => self.count(&scan)))
+    fn run(&self, resources: &Resources, bands: CsrBands) -> Result<SideMatrices> {
+        Ok(with_scan!(resources, bands, scan => self.count(&scan)))
     }
 }
 

@@ -34,8 +34,8 @@ impl Task for CountPerRow {
     type Input = CsrBands;
     type Output = Matrix;
 
-    fn run(&self, _: &Resources, bands: CsrBands) -> Result<Matrix> {
-        Ok(Matrix::list(with_scan!(bands, scan => self.count(&scan))))
+    fn run(&self, resources: &Resources, bands: CsrBands) -> Result<Matrix> {
+        Ok(Matrix::list(with_scan!(resources, bands, scan => self.count(&scan))))
     }
 }
 

@@ -36,8 +36,8 @@ impl Task for CountPerVertex {
     type Input = CsrBands;
     type Output = Vec<u64>;
 
-    fn run(&self, _: &Resources, bands: CsrBands) -> Result<Vec<u64>> {
-        Ok(with_scan!(bands, scan => self.count(&scan)))
+    fn run(&self, resources: &Resources, bands: CsrBands) -> Result<Vec<u64>> {
+        Ok(with_scan!(resources, bands, scan => self.count(&scan)))
     }
 }
 

@@ -144,8 +144,8 @@ impl Task for ListTriangles {
     type Input = CsrBands;
     type Output = Kept<Found>;
 
-    fn run(&self, _: &Resources, bands: CsrBands) -> Result<Kept<Found>> {
-        let per_thread = with_scan!(bands, scan => scan.fold(Vec::new, |found, triangle| {
+    fn run(&self, resources: &Resources, bands: CsrBands) -> Result<Kept<Found>> {
+        let per_thread = with_scan!(resources, bands, scan => scan.fold(Vec::new, |found, triangle| {
             if scan.is_within(self.costs, triangle) {
                 found.push((triangle.ranks(), self.costs.map_or(0, |_| scan.cost(triangle))));
             }

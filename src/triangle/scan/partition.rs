@@ -197,7 +197,7 @@ mod tests {
 
         let sides_in = |pair: BandPair| -> usize {
             let bands = partition.bands(&pair);
-            pair.us.map(|u| bands.scan::<i32>().sides_uv(u).len()).sum()
+            pair.us.map(|u| bands.scan::<i32>(&crate::data::Cancellation::never()).sides_uv(u).len()).sum()
         };
 
         assert!(partition.pairs().count() <= 200);

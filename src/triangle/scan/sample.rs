@@ -147,9 +147,10 @@ impl Task for LocateDraws {
     type Input = DrawsInBands;
     type Output = LocatedDraws;
 
-    fn run(&self, _: &Resources, input: DrawsInBands) -> Result<LocatedDraws> {
+    fn run(&self, resources: &Resources, input: DrawsInBands) -> Result<LocatedDraws> {
         let us: &[u32] = input.us.slice();
-        let per_thread = with_scan!(input.bands, scan => self.scan_drawn_rows(&scan, us, input.indices.slice()));
+        let per_thread =
+            with_scan!(resources, input.bands, scan => self.scan_drawn_rows(&scan, us, input.indices.slice()));
 
         let mut row_counts = vec![0u64; us.len()];
         let mut corners = vec![[0u32; 3]; us.len()];

@@ -43,6 +43,12 @@ impl Process {
         self.signal("CONT");
     }
 
+    /// The hundredths of a second that it has computed for.
+    pub fn cpu_ticks(&self) -> u64 {
+        let stat = fs::read_to_string(format!("/proc/{}/stat", self.child.id())).unwrap();
+        stat.rsplit_once(") ").and_then(|(_, fields)| fields.split(' ').nth(11)?.parse().ok()).unwrap()
+    }
+
     /// As `kill -9` does. It has gone when this returns.
     pub fn kill(&mut self) {
         self.child.kill().and_then(|()| self.child.wait()).unwrap();

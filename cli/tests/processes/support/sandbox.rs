@@ -8,6 +8,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use super::process::{Ended, Process};
+use super::wait::wait_until;
 
 /// It starts with a copy of the repository's `examples`.
 pub struct Sandbox(TempDir);
@@ -37,6 +38,12 @@ impl Sandbox {
         fs::write(self.path(name), text).unwrap();
     }
 
+    pub fn edit(&self, name: &str, change: impl FnOnce(&mut Vec<u8>)) {
+        let mut bytes = self.read(name);
+        change(&mut bytes);
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
     #[track_caller]
     pub fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
@@ -60,6 +67,14 @@ impl Sandbox {
         let mut command = Command::new(env!("CARGO_BIN_EXE_trigon"));
         command.args(line.split_whitespace().skip(variables.len())).current_dir(&self.0);
         Process::start(command.env_clear().env("TMPDIR", self.0.path()).envs(variables))
+    }
+
+    /// Starts a line of `sh`, in which `$TRIGON` is the binary, and the sandbox's `bin` comes first on the `PATH`.
+    pub fn shell(&self, line: &str) -> Process {
+        let mut command = Command::new("/bin/sh");
+        command.args(["-c", line]).current_dir(&self.0).env_clear().env("TMPDIR", self.0.path());
+        command.env("PATH", format!("{}:/usr/bin:/bin", self.path("bin").display()));
+        Process::start(command.env("TRIGON", env!("CARGO_BIN_EXE_trigon")))
     }
 
     #[track_caller]
@@ -89,6 +104,20 @@ impl Sandbox {
         let folder = self.0.path().canonicalize().unwrap();
         let folders = fs::read_dir("/proc").unwrap().flatten().flat_map(|entry| entry.path().join("cwd").read_link());
         folders.filter(|cwd| *cwd == folder).count()
+    }
+
+    /// Freezes a command that has its own `--state`, after some of its tasks. It runs only in short turns until then.
+    pub fn freeze_once_tasks_are_saved(&self, command: &Process, state: &str) {
+        /// Far more than the log has before the first task.
+        const LOG_BYTES: u64 = 200_000;
+
+        wait_until("tasks to be saved", || {
+            command.wake();
+            command.freeze();
+            let log_size =
+                |name| fs::metadata(self.path(&format!("{state}/{name}/trigon.db-wal"))).map(|log| log.len());
+            self.names_in(state).iter().flat_map(log_size).any(|bytes| bytes > LOG_BYTES)
+        });
     }
 
     /// A job of 256 quick tasks, whose inputs and results are too large to travel inside messages. It lacks only `-o`.
