@@ -8,6 +8,15 @@ spec:
     - {name: grpc, port: 7400, targetPort: grpc}
     - {name: http, port: 7401, targetPort: http}
 ---
+# A StatefulSet needs a headless Service. Clients use the other one, whose address outlives the pod.
+apiVersion: v1
+kind: Service
+metadata:
+  name: trigon-coordinator-pods
+spec:
+  clusterIP: None
+  selector: {app.kubernetes.io/name: trigon, app.kubernetes.io/component: coordinator}
+---
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
@@ -15,7 +24,7 @@ metadata:
 spec:
   # There must be exactly one. A replacement pod resumes the jobs from the volume.
   replicas: 1
-  serviceName: trigon-coordinator
+  serviceName: trigon-coordinator-pods
   selector:
     matchLabels: {app.kubernetes.io/name: trigon, app.kubernetes.io/component: coordinator}
   template:
@@ -35,36 +44,39 @@ spec:
           env:
             - {name: TRIGON_TOKEN_FILE, value: /secret/token}
           envFrom:
+            - configMapRef: {name: trigon-settings, optional: true}
             - secretRef: {name: trigon-data, optional: true} # TRIGON_DATA_ROOT, and the AWS_* variables for S3.
           ports:
             - {name: grpc, containerPort: 7400}
             - {name: http, containerPort: 7401}
-          # The health service needs the token, which a gRPC probe can't send.
+          # This path needs no token, and answers plain HTTP even when TLS is on.
           startupProbe:
-            tcpSocket: {port: grpc}
+            httpGet: &health {path: /healthz, port: http}
             periodSeconds: 2
             failureThreshold: 150
           readinessProbe:
-            tcpSocket: {port: grpc}
-          # A real call, since a frozen process still accepts connections.
+            httpGet: *health
+            timeoutSeconds: 10
           livenessProbe:
-            exec:
-              command: [trigon, status, "--cluster=127.0.0.1:7400"]
-            periodSeconds: 30
-            timeoutSeconds: 25
+            httpGet: *health
+            periodSeconds: 20
+            timeoutSeconds: 10
+          # Enough to try it out. The manual says what real work needs.
           resources:
-            requests: {cpu: "1", memory: 4Gi}
-            limits: {cpu: "2", memory: 4Gi}
+            requests: {cpu: 250m, memory: 1Gi, ephemeral-storage: 2Gi}
+            limits: {cpu: "2", memory: 1Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
           volumeMounts:
             - {name: token, mountPath: /secret, readOnly: true}
+            - {name: tls, mountPath: /tls, readOnly: true}
             - {name: scratch, mountPath: /tmp}
             - {name: state, mountPath: /state}
       volumes:
         - {name: token, secret: {secretName: trigon-token}}
+        - {name: tls, secret: {secretName: trigon-tls, optional: true}}
         - {name: scratch, emptyDir: {}}
   volumeClaimTemplates:
     - metadata:
