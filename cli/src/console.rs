@@ -22,7 +22,6 @@ pub(crate) struct Console {
     stage: Mutex<Stage>,
     last_reason_for_waiting: Mutex<String>,
     is_cancelled: AtomicBool,
-    will_resume: AtomicBool,
 }
 
 impl Console {
@@ -33,7 +32,6 @@ impl Console {
             stage: Mutex::new(Stage::Loading),
             last_reason_for_waiting: Mutex::default(),
             is_cancelled: AtomicBool::default(),
-            will_resume: AtomicBool::default(),
         })
     }
 
@@ -46,13 +44,7 @@ impl Console {
     }
 
     pub fn cancel(&self) {
-        self.is_cancelled.store(true, Ordering::SeqCst);
-    }
-
-    /// Stops the job in such a way that a later command can go on with it.
-    pub fn suspend(&self) {
-        self.will_resume.store(true, Ordering::SeqCst);
-        self.cancel();
+        self.is_cancelled.store(true, Ordering::Relaxed);
     }
 
     /// Takes the progress bar away, or keeps it from appearing.
@@ -101,7 +93,7 @@ impl Observer for Console {
     }
 
     fn is_cancelled(&self) -> bool {
-        self.is_cancelled.load(Ordering::SeqCst)
+        self.is_cancelled.load(Ordering::Relaxed)
     }
 }
 
@@ -114,10 +106,6 @@ impl Watcher for Console {
             self.say(reason);
         }
         reason.clone_into(&mut last_reason);
-    }
-
-    fn will_resume(&self) -> bool {
-        self.will_resume.load(Ordering::SeqCst)
     }
 }
 

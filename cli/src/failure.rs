@@ -21,10 +21,6 @@ impl Failure {
         }
     }
 
-    pub fn is_retryable(&self) -> bool {
-        self.0.is_retryable()
-    }
-
     pub fn report(&self) {
         if let Some(diagnostic) = &self.0.diagnostic
             && std::env::var_os(DIAGNOSTIC_VARIABLE).is_some()

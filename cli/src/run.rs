@@ -25,13 +25,14 @@ pub(crate) fn problem(problem: &Problem) -> Result<(), Failure> {
         let folder = args.place.state.as_deref().map(|folder| CommandState::open(folder, &spec.message)).transpose()?;
         let state = folder.as_ref().map(CommandState::saved);
         let job = one_off::Order { job, workers, state, can_start_over: spec.can_be_read_again() };
-        let reported =
-            block_on(async { report(one_off::run(job, args, console.clone()).await, args.printing, &console) });
-        // Only now, so that nothing is lost if the answer can't be printed.
-        if let Some(folder) = folder {
-            folder.close(reported.as_ref().err());
-        }
-        return reported;
+        return block_on(async {
+            let reported = report(one_off::run(job, args, console.clone()).await, args.printing, &console);
+            // Only now, so that nothing is lost if the answer can't be printed.
+            if let Some(folder) = folder {
+                folder.close(reported.as_ref().err());
+            }
+            reported
+        });
     }
 
     let engine = args.resources.engine()?;

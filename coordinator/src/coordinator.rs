@@ -85,11 +85,9 @@ impl Coordinator {
     pub fn run(&self, OwnJob { job, expected, watcher, state, can_start_over }: OwnJob) -> Result<Outcome> {
         let dispatcher = self.dispatcher.clone();
         let journal = state.map(|state| state.journal.clone());
-        run_driver(
-            &job,
-            &self.engine,
-            &JobContext { id: OWN_JOB, dispatcher, watcher, journal, expected, can_start_over },
-        )
+        let context =
+            JobContext { id: OWN_JOB, dispatcher, watcher, journal, expected, can_start_over, keeps_outputs: true };
+        run_driver(&job, &self.engine, &context)
     }
 
     /// Resumes the stored jobs, and starts the dashboard and the expiry of old jobs.

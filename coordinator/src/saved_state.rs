@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use trigon::Result;
+use trigon::{Error, Result};
 use trigon_proto::v1;
 
 use crate::scheduler::JobId;
@@ -31,6 +31,11 @@ impl SavedState {
     /// How many tasks have finished, in this run and in earlier ones.
     pub fn task_count(&self) -> u64 {
         self.journal.task_count()
+    }
+
+    /// Whether the job may yet be resumed.
+    pub fn is_worth_keeping_after(&self, error: &Error) -> bool {
+        self.journal.is_worth_keeping_after(error)
     }
 
     /// Removes the whole folder.

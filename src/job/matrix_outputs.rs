@@ -70,20 +70,25 @@ impl TileSink for MatrixWriters {
         if self.shared.is_none() && !files.is_empty() {
             self.shared = SharedMatrices::open(context, &mut files, self.conversion)?;
         }
+        if self.shared.is_none() {
+            // Now, so that nothing else takes the room while the first tiles are computed.
+            files.into_iter().try_for_each(NpyFile::allocate)?;
+        }
         Ok(self.shared.as_ref().map(|shared| Box::new(shared.finisher()) as Finisher))
     }
 
     fn accept(&mut self, tile: FinishedTile) -> Result<()> {
         self.shared.as_mut().expect("the sink is shared").accept(&mut npy_files(&mut self.writers), tile)
     }
+
+    fn flush(&mut self, context: &Context<'_>) -> Result<()> {
+        self.shared.as_mut().expect("the sink is shared").flush(context, &mut npy_files(&mut self.writers))
+    }
 }
 
 impl MatrixWriters {
-    pub fn finish(mut self, context: &Context<'_>, labels: Labels<'_>) -> Result<WrittenMatrices> {
+    pub fn finish(self, context: &Context<'_>, labels: Labels<'_>) -> Result<WrittenMatrices> {
         context.writing(|| {
-            if let Some(shared) = self.shared {
-                shared.finish(context, &mut npy_files(&mut self.writers))?;
-            }
             let mut finished = self.writers.into_iter().map(|writer| writer.finish(labels));
             let values = finished.next().expect("there is a writer for the values")?;
             Ok(WrittenMatrices {

@@ -1,6 +1,6 @@
 //! Where a driver puts the finished tiles of a matrix, so that it need never hold the whole.
 
-use super::tiling::Tile;
+use super::tiling::{BAND_TILES_PER_WORKER, Tile};
 use crate::data::matrix::Assembly;
 use crate::data::{Dtype, Matrix, Result};
 use crate::load::save::{FinishTile, FinishedTile, TileValues};
@@ -46,6 +46,11 @@ pub(crate) trait TileSink: Send {
     fn accept(&mut self, _tile: FinishedTile) -> Result<()> {
         unreachable!("this sink is never shared")
     }
+
+    /// Has workers write the rows of which a shared sink has taken all the tiles.
+    fn flush(&mut self, _context: &Context<'_>) -> Result<()> {
+        Ok(())
+    }
 }
 
 impl<F: FnMut(ResultTile) -> Result<()> + Send> TileSink for F {
@@ -68,8 +73,14 @@ impl Sink<'_> {
                 self.put(ResultTile { place, values, witnesses })
             });
         };
-        let tasks = tasks.map(move |(place, work)| ((), work.then(finisher(place.corner()))));
-        context.run(tasks, |(), tile| self.accept(tile))
+        context.expect(tasks.size_hint().0);
+        let mut tasks = tasks.map(move |(place, work)| ((), work.then(finisher(place.corner())))).peekable();
+        while tasks.peek().is_some() {
+            let band = tasks.by_ref().take(BAND_TILES_PER_WORKER * context.plan().workers);
+            context.run(band, |(), tile| self.accept(tile))?;
+            context.writing(|| self.flush(context))?;
+        }
+        Ok(())
     }
 }
 

@@ -14,6 +14,9 @@ use crate::runtime::{Context, Plan, payload};
 const MIN_SHARED_SIDE: usize = 1024;
 const TILES_PER_WORKER: usize = 2;
 const MIN_BUSY_PERCENT: usize = 85;
+/// The rows of a result are finished a band at a time, so that a fault loses one band at most. With this many tiles
+/// for each worker in a band, waiting for its last one costs little.
+pub(super) const BAND_TILES_PER_WORKER: usize = 32;
 const MIN_SLAB: usize = 512;
 /// Sides are multiples of this, so that rows are whole cache lines, or whole words of bits.
 const SIDE_UNIT: usize = 64;
@@ -103,6 +106,7 @@ pub(crate) struct Tiling {
     pub tile: Shape,
     /// The heap that one task needs.
     pub memory: usize,
+    workers: usize,
 }
 
 impl Tiling {
@@ -131,14 +135,14 @@ impl Tiling {
             };
             let results = requirements.result_bytes(tile);
             let operands = requirements.operand_bytes(tile);
-            let tiling = Self { shape, tile, memory: (results + operands) as usize };
+            let tiling = Self { shape, tile, memory: (results + operands) as usize, workers: plan.workers };
 
             let is_too_large = tiling.memory > plan.task_memory;
             if is_too_large && operands > results && slab > MIN_SLAB {
                 slab /= 2;
             } else if is_too_large && side > SIDE_UNIT {
                 side /= 2;
-            } else if side > MIN_SHARED_SIDE && tiling.leaves_idle(plan.workers) {
+            } else if side > MIN_SHARED_SIDE && tiling.leaves_idle() {
                 side -= SIDE_UNIT;
             } else {
                 return tiling;
@@ -146,7 +150,8 @@ impl Tiling {
         }
     }
 
-    fn leaves_idle(&self, workers: usize) -> bool {
+    fn leaves_idle(&self) -> bool {
+        let workers = self.workers;
         let turns = self.len().div_ceil(workers).max(TILES_PER_WORKER);
         workers > 1 && 100 * self.len() < MIN_BUSY_PERCENT * turns * workers
     }
@@ -163,11 +168,15 @@ impl Tiling {
         self.shape.columns.div_ceil(self.tile.columns)
     }
 
-    /// The tiles along diagonals that wrap around, so that tasks which start together fetch different blocks.
+    /// The tiles, band after band. Within a band they follow diagonals that wrap around, so that tasks which start
+    /// together fetch different blocks.
     pub fn diagonals(&self) -> impl Iterator<Item = Tile> + Send + use<> {
         let Self { shape, tile, .. } = *self;
         let span = |index: usize, side: usize, len: usize| index * side..len.min((index + 1) * side);
-        diagonals(self.tiles_down(), self.tiles_across()).map(move |(i, j)| Tile {
+        let across = self.tiles_across();
+        let bands = spans(0..self.tiles_down(), (BAND_TILES_PER_WORKER * self.workers).div_ceil(across.max(1)));
+        let places = bands.flat_map(move |band| diagonals(band.len(), across).map(move |(i, j)| (band.start + i, j)));
+        places.map(move |(i, j)| Tile {
             rows: span(i, tile.rows, shape.rows),
             columns: span(j, tile.columns, shape.columns),
         })

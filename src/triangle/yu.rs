@@ -162,7 +162,8 @@ impl Detector<'_> {
     /// Every a has few neighbours, which fall into few small subsets. The table is asked about each pair of those.
     fn solve_sparse(&self, instance: &Instance) -> Option<Cycle> {
         let table = SubsetTable::new(&self.out, &instance.b, &instance.c);
-        let a = instance.a.members().find(|&a| table.has_arc_between(self.out[a], self.into[a]))?;
+        let mut members = instance.a.members().take_while(|_| !self.cancellation.is_cancelled());
+        let a = members.find(|&a| table.has_arc_between(self.out[a], self.into[a]))?;
         self.triangle_through(a, instance)
     }
 }

@@ -35,8 +35,7 @@ pub(crate) async fn run(address: &str, spec: LocalSpec, args: &JobArgs, console:
             if stop == Stop::Terminate {
                 return Err(left_behind().into());
             }
-            connection.cancel_job(&id).await?;
-            return Err(Error::Cancelled.into());
+            return Err(cancel(&connection, &id, &mut signals).await.into());
         }
     };
 
@@ -50,6 +49,19 @@ pub(crate) async fn run(address: &str, spec: LocalSpec, args: &JobArgs, console:
         fetched = fetch => fetched,
         _ = signals.next() => Err(left_behind().into()),
     }
+}
+
+/// Returns the error to end with. A second signal gives up on a coordinator that does not answer.
+async fn cancel(connection: &Connection, id: &str, signals: &mut StopSignals) -> Error {
+    let is_cancelled = tokio::select! {
+        answer = connection.cancel_job(id) => answer.is_ok(),
+        _ = signals.next() => false,
+    };
+    if is_cancelled {
+        return Error::Cancelled;
+    }
+    let cure = format!("cancel it with: trigon jobs cancel {id} --cluster {}", connection.address);
+    Error::Failed(format!("the coordinator did not answer, so the job may go on; {cure}"))
 }
 
 async fn detach(connection: &Connection, address: &str, mut spec: LocalSpec) -> Result<()> {

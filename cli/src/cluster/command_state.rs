@@ -5,13 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use prost::Message;
-use trigon::Result;
 use trigon::internal::words;
+use trigon::{Error, Result};
 use trigon_coordinator::SavedState;
 use trigon_proto::v1;
 
 use crate::console;
-use crate::failure::Failure;
 
 pub(crate) struct CommandState {
     /// What `--state` gave.
@@ -38,8 +37,8 @@ impl CommandState {
     }
 
     /// Keeps the folder just if running the command again may help.
-    pub fn close(self, failure: Option<&Failure>) {
-        if failure.is_some_and(Failure::is_retryable) {
+    pub fn close(self, error: Option<&Error>) {
+        if error.is_some_and(|error| self.saved.is_worth_keeping_after(error)) {
             let tasks = finished_tasks(self.saved.task_count());
             console::say(&format!("{} keeps {tasks}; give the same command to resume", self.parent.display()));
         } else if let Some(saved) = Arc::into_inner(self.saved) {

@@ -87,7 +87,7 @@ pub(crate) async fn run(order: Order, args: &JobArgs, console: Arc<Console>) -> 
     let bound = coordinator.address();
     let advertised = format!("{}:{}", args.place.advertise.clone().unwrap_or_else(host_name), bound.port());
 
-    let supervisor = Supervisor { signals, console: &console, can_resume: state.is_some() };
+    let supervisor = Supervisor { signals, console: &console };
     let job = OwnJob { job, expected: workers.expected(), watcher: console.clone(), state, can_start_over };
     let work = run_driver(coordinator.clone(), job);
     match workers {
@@ -111,7 +111,6 @@ async fn run_driver(coordinator: Arc<Coordinator>, job: OwnJob) -> Result<Outcom
 struct Supervisor<'a> {
     signals: StopSignals,
     console: &'a Console,
-    can_resume: bool,
 }
 
 impl Supervisor<'_> {
@@ -136,11 +135,7 @@ impl Supervisor<'_> {
         };
 
         // The driver stops first, or it would report that it waits for the workers that are being stopped.
-        if self.can_resume && !matches!(reason, Error::Cancelled) {
-            self.console.suspend();
-        } else {
-            self.console.cancel();
-        }
+        self.console.cancel();
         workers.stop().await;
         match tokio::time::timeout(MAX_WAIT_FOR_CLEAN_UP, work).await {
             Ok(Ok(finished_meanwhile)) => Ok(finished_meanwhile),

@@ -108,7 +108,7 @@ pub(super) async fn report(
         (_, Some(failure)) => {
             if failure.kind() == v1::FailureKind::Unspecified {
                 let retry = format!("trigon jobs retry {} --cluster {}", status.job, connection.address);
-                console.say(&format!("the job's inputs and finished tasks are kept for: {retry}"));
+                console.say(&format!("once the fault below is mended, the job can go on with: {retry}"));
             }
             Err(v1::Failure { message: words::printable(&failure.message), ..failure }.into())
         }

@@ -224,3 +224,21 @@ fn workers_that_cannot_reach_each_other_build_a_graph_through_the_coordinator() 
 
     assert_eq!(there, sandbox.ok("triangle data/g.csv --top 5 --json").json());
 }
+
+#[test]
+fn losing_every_worker_costs_a_product_only_the_band_that_was_under_way() {
+    let sandbox = Sandbox::new();
+    let cluster = cluster_in(&sandbox);
+    sandbox.ok("generate matrix --rows 4096 --columns 8 -o data/a.npy");
+    sandbox.ok("generate matrix --rows 8 --columns 2048 -o data/b.npy");
+    sandbox.ok("product min-plus data/a.npy data/b.npy -o expected.npy");
+    // It has two bands of 64 tiles.
+    let (job, mut first) =
+        cluster.hold(&with_urls(&sandbox, "product min-plus @a.npy @b.npy -o @c.npy --chunk 256"), 80);
+    first.kill();
+
+    let _second = cluster.worker("second");
+    let stats = cluster.json(&format!("jobs result {job} --stats"))["stats"].take();
+    assert!((1..64).contains(&stats["tasks_redone"].as_u64().unwrap()), "{stats}");
+    sandbox.assert_same_file("expected.npy", "data/c.npy");
+}

@@ -54,3 +54,16 @@ fn a_job_that_failed_for_want_of_workers_is_retried_by_its_key() {
     assert_eq!(cluster.json(COUNT)["count"], 1);
     assert_eq!(cluster.jobs().len(), 1);
 }
+
+#[test]
+fn a_failed_job_gives_its_key_to_a_mended_command_or_a_sound_copy_of_its_input() {
+    let sandbox = with_graph();
+    let cluster = Cluster::start(&sandbox, "--worker-wait 100ms");
+    cluster.run(&format!("{COUNT} --directed")).failed(1, "--worker-wait");
+    cluster.run(COUNT).failed(1, "--worker-wait");
+    sandbox.write(&format!("state/jobs/{}/file-0", cluster.jobs()[1]), "damaged");
+
+    let _worker = cluster.worker("late");
+    assert_eq!(cluster.json(COUNT)["count"], 1);
+    assert_eq!(cluster.jobs().len(), 3);
+}

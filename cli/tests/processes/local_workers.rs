@@ -54,7 +54,7 @@ fn more_workers_than_the_limit_of_open_files_allows_are_refused() {
 
 #[test]
 fn with_a_state_folder_a_stopped_command_resumes_and_then_leaves_nothing() {
-    for (signal, staged_outputs) in [("TERM", 1), ("KILL", 1), ("INT", 0)] {
+    for signal in ["TERM", "KILL", "INT"] {
         let sandbox = Sandbox::new();
         std::fs::create_dir(sandbox.path("out")).unwrap();
         sandbox.ok("generate matrix --rows 2048 --columns 16 -o tall.npy");
@@ -68,11 +68,16 @@ fn with_a_state_folder_a_stopped_command_resumes_and_then_leaves_nothing() {
         first.signal(signal);
         first.wake();
         assert_eq!(first.wait().stdout, "");
-        assert_eq!(sandbox.names_in("out").len(), staged_outputs);
+
+        // Neither a wrong flag nor a missing input loses anything.
+        sandbox.run(&format!("{line} --scratch nowhere")).failed(2, "the same command to resume");
+        std::fs::rename(sandbox.path("wide.npy"), sandbox.path("away")).unwrap();
+        sandbox.run(&line).failed(2, "wide.npy");
+        std::fs::rename(sandbox.path("away"), sandbox.path("wide.npy")).unwrap();
 
         let resumed = sandbox.ok(&line);
         assert!(resumed.stderr.contains("resuming from"), "{resumed:?}");
-        assert!(staged_outputs == 0 || resumed.json()["stats"]["tasks_resumed"] != 0);
+        assert!(resumed.json()["stats"]["tasks_resumed"].as_u64().unwrap() > 4);
         sandbox.assert_same_file("expected.npy", "out/c.npy");
         assert_eq!((sandbox.names_in("out").len(), sandbox.path("state").exists()), (1, false));
     }

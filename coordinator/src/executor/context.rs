@@ -19,17 +19,14 @@ pub(crate) struct JobContext {
     pub expected: Expected,
     /// Whether its inputs can be read a second time.
     pub can_start_over: bool,
+    /// Whether its unfinished outputs stay after a failure, as part of its state.
+    pub keeps_outputs: bool,
 }
 
 /// Hears what only a job on a cluster can say.
 pub trait Watcher: Observer {
     /// What the job waits for, or that it no longer waits.
     fn waiting(&self, _reason: Option<&str>) {}
-
-    /// Whether a job that is cancelled is only to stop for now, so that its unfinished outputs must stay.
-    fn will_resume(&self) -> bool {
-        false
-    }
 
     /// The job has made its task with this number. Tasks are numbered in order, from 0 each time that it starts.
     fn task_started(&self, _number: u64) {}

@@ -38,7 +38,7 @@ pub(crate) fn run_driver(job: &Job, engine: &Engine, context: &JobContext) -> Re
 }
 
 fn run_once(job: &Job, engine: &Engine, context: &JobContext, executor: Arc<ClusterExecutor>) -> Result<Report> {
-    let mut engine = engine.observed_by(context.watcher.clone()).delegating_to(executor)?;
+    let mut engine = engine.observed_by(context.watcher.clone()).delegating_to(executor.clone())?;
     let open_ledger = |journal: &Arc<Journal>| Ledger::open(engine.store().clone(), &journal.ledger_path());
     let ledger = context.journal.as_ref().map(open_ledger).transpose()?.map(Arc::new);
     if let Some(ledger) = &ledger {
@@ -49,8 +49,10 @@ fn run_once(job: &Job, engine: &Engine, context: &JobContext, executor: Arc<Clus
     let Ok(result) = catch_unwind(AssertUnwindSafe(|| job.run_with_diagnostics(&engine))) else {
         return Err(Error::Failed("the job hit a fault in Trigon itself; the coordinator's log says where".to_owned()));
     };
-    if let (Err(Error::Cancelled), Some(ledger)) = (&result, &ledger)
-        && context.watcher.will_resume()
+    if let (Err(error), Some(ledger), Some(journal)) = (&result, &ledger, &context.journal)
+        && context.keeps_outputs
+        && journal.is_worth_keeping_after(error)
+        && !executor.must_start_over()
     {
         ledger.preserve();
     }

@@ -42,7 +42,9 @@ fn record_failure(files: &JobFiles, status: &mut v1::JobStatus, error: &Error) {
     }
 
     let mut failure = v1::Failure::from(error);
-    failure.rewrite(|text| files.with_client_names(text));
+    // A machine's fault must not send the user to look at the wrong disk.
+    let prefix = if matches!(error, Error::Failed(_)) { "the coordinator's copy of " } else { "" };
+    failure.rewrite(|text| files.with_client_names(text, prefix));
     status.failure = Some(failure);
     status.set_state(JobState::Failed);
 }

@@ -27,6 +27,12 @@ impl JobFiles {
         self.submission.spec.to_job(self)
     }
 
+    /// It has not if its record is damaged, or if it failed in a release that kept no inputs.
+    pub fn has_its_inputs(&self) -> bool {
+        let spec = &self.submission.spec;
+        spec.problem.is_some() && (0..spec.files.len()).all(|index| self.folder.upload_path(index).exists())
+    }
+
     /// Reads every upload, and fails unless it is as it came.
     pub fn check_uploads(&self) -> Result<()> {
         let Submission { spec, upload_hashes, .. } = &self.submission;
@@ -34,7 +40,7 @@ impl JobFiles {
             if !is_intact(&self.folder.upload_path(index), described.size, upload_hashes.get(index)).unwrap_or(false) {
                 let name = words::printable(&described.name);
                 return Err(Error::Failed(format!(
-                    "the coordinator's copy of {name} is missing or damaged; delete the job, and submit it anew"
+                    "the coordinator's copy of {name} is missing or damaged; restore it, or submit the job anew"
                 )));
             }
         }
@@ -61,12 +67,12 @@ impl JobFiles {
         }
     }
 
-    /// A message with the client's names for the outputs, in place of their paths here.
-    pub fn with_client_names(&self, message: &str) -> String {
+    /// A message with the client's names for the outputs, each after `prefix`, in place of their paths here.
+    pub fn with_client_names(&self, message: &str, prefix: &str) -> String {
         let mut message = message.to_owned();
         for slot in Slot::ALL {
             if let Some(name) = self.submission.spec.output_name(slot) {
-                message = message.replace(&*self.output_path(slot).to_string_lossy(), name);
+                message = message.replace(&*self.output_path(slot).to_string_lossy(), &format!("{prefix}{name}"));
             }
         }
         message
@@ -172,7 +178,7 @@ mod tests {
     #[test]
     fn a_message_names_an_output_as_the_client_did() {
         let files = files_with_output("job", "mine.csv");
-        assert_eq!(files.with_client_names("job/output.csv: the disk is full"), "mine.csv: the disk is full");
+        assert_eq!(files.with_client_names("job/output.csv: the disk is full", ""), "mine.csv: the disk is full");
     }
 
     #[test]

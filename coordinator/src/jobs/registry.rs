@@ -79,10 +79,13 @@ impl Registry {
         lock(&self.jobs).values().filter(|job| job.state() == state).count()
     }
 
-    /// Stores and queues a job whose files are in place. If another has taken its key meanwhile, it returns that one.
-    pub fn admit(self: &Arc<Self>, job: SubmittedJob) -> Result<Arc<SubmittedJob>> {
+    /// Stores and queues a job whose files are in place. If another has its key, and is not the one that it `replaces`,
+    /// it returns that one.
+    pub fn admit(self: &Arc<Self>, job: SubmittedJob, replaces: Option<JobId>) -> Result<Arc<SubmittedJob>> {
         let transition = lock(&self.transition);
-        if let Some(earlier) = self.find_by_key(&job.files.submission.spec.key) {
+        if let Some(earlier) = self.find_by_key(&job.files.submission.spec.key)
+            && Some(earlier.id) != replaces
+        {
             return Ok(earlier);
         }
         let status = job.status();
@@ -104,15 +107,16 @@ impl Registry {
     pub fn retry(self: &Arc<Self>, job: &SubmittedJob) -> Result<()> {
         let transition = lock(&self.transition);
         let failed = job.status();
-        let is_damaged = job.files.submission.spec.problem.is_none();
-        if !failed.is_retryable() || is_damaged || self.was_deleted(job) {
+        if !failed.is_retryable() || self.was_deleted(job) {
             return Ok(());
+        }
+        if !job.files.has_its_inputs() {
+            return Err(Error::Failed(format!("the inputs of job {} are gone; submit it anew", failed.job)));
         }
 
         let v1::JobStatus { job: name, title, submitted_ms, .. } = failed;
         let queued =
             v1::JobStatus { job: name, state: JobState::Queued.into(), title, submitted_ms, ..Default::default() };
-        job.files.folder.remove_ledger(); // One that is left could not be read.
         self.store.set_status(job.id, &queued)?;
         tracing::info!(job = queued.job, "a job is retried");
         job.set_status(queued);
@@ -122,6 +126,14 @@ impl Registry {
 
     pub fn delete(self: &Arc<Self>, job: &SubmittedJob) -> Result<()> {
         self.delete_within(&lock(&self.transition), job)
+    }
+
+    /// Removes the large task results of failed jobs, which only save time if those are retried.
+    pub fn make_room(&self) {
+        let _transition = lock(&self.transition);
+        for job in self.oldest_first().iter().filter(|job| job.state() == JobState::Failed) {
+            job.files.folder.remove_blocks();
+        }
     }
 
     /// Deletes the jobs that ended longer ago than `keep`.
@@ -210,6 +222,7 @@ impl Registry {
             journal: Some(Arc::new(Journal::open(self.store.clone(), job.id)?)),
             expected: Expected::default(),
             can_start_over: true,
+            keeps_outputs: false,
         };
         let outcome = run_driver(&job.files.to_job()?, &self.engine, &context);
         if job.files.upload_versions() != versions {

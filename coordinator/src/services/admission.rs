@@ -37,7 +37,10 @@ pub(super) fn new_job(registry: &Registry, spec: v1::JobSpec) -> Result<NewJob, 
     if registry.count(JobState::Queued) >= MAX_QUEUED_JOBS {
         return Err(Status::resource_exhausted(format!("{MAX_QUEUED_JOBS} jobs are queued already; try again later")));
     }
-    check_room(&registry.store, &spec)?;
+    if check_room(&registry.store, &spec).is_err() {
+        registry.make_room();
+        check_room(&registry.store, &spec)?;
+    }
 
     let id = JobId(random_bits().map_err(to_status)? >> (u64::BITS - JOB_ID_BITS));
     let submission = Submission { input_bytes: input_bytes(registry, &spec), spec, upload_hashes: Vec::new() };

@@ -30,9 +30,10 @@ pub(super) fn receive(
         return Err(Status::invalid_argument("the first message must be the job's spec"));
     };
     let reader = ChunkReader { next_chunk: || next_chunk(&mut stream), unread: Bytes::new() };
-    if let Some(earlier) = registry.find_by_key(&spec.key) {
+    let earlier = registry.find_by_key(&spec.key);
+    if let Some(earlier) = earlier.as_ref().filter(|job| job.state() != v1::JobState::Failed) {
         let upload_hashes = reader.read_files(&spec, None)?;
-        return rejoin(registry, &earlier, &spec, &upload_hashes);
+        return rejoin(registry, earlier, &spec, &upload_hashes);
     }
 
     let NewJob { id, mut files, status } = admission::new_job(registry, spec)?;
@@ -41,8 +42,12 @@ pub(super) fn receive(
     files.submission.upload_hashes = stored.inspect_err(|_| folder.partial().remove())?;
 
     let submission = files.submission.clone();
-    let job =
-        registry.admit(SubmittedJob::new(id, files, status)).inspect_err(|_| folder.remove()).map_err(to_status)?;
+    // A failed job gives way to a mended command, or to a sound copy of its files.
+    let replaced = earlier.filter(|failed| {
+        !is_same(failed, &submission.spec, &submission.upload_hashes) || failed.files.check_uploads().is_err()
+    });
+    let admitted = registry.admit(SubmittedJob::new(id, files, status), replaced.map(|job| job.id));
+    let job = admitted.inspect_err(|_| folder.remove()).map_err(to_status)?;
     if job.id != id {
         folder.remove();
         return rejoin(registry, &job, &submission.spec, &submission.upload_hashes);
@@ -57,8 +62,7 @@ fn rejoin(
     spec: &v1::JobSpec,
     upload_hashes: &[Hash],
 ) -> Result<v1::JobStatus, Status> {
-    let submitted = &earlier.files.submission;
-    if submitted.spec != *spec || submitted.upload_hashes != upload_hashes {
+    if !is_same(earlier, spec, upload_hashes) {
         let (key, job) = (words::quoted(&spec.key), earlier.id.name());
         return Err(Status::already_exists(format!(
             "the key {key} is that of job {job}, which has other options or inputs; use another key, or delete that job"
@@ -66,6 +70,10 @@ fn rejoin(
     }
     registry.retry(earlier).map_err(to_status)?;
     Ok(earlier.status())
+}
+
+fn is_same(job: &SubmittedJob, spec: &v1::JobSpec, upload_hashes: &[Hash]) -> bool {
+    job.files.submission.spec == *spec && job.files.submission.upload_hashes == upload_hashes
 }
 
 fn next_part(stream: &mut Streaming<v1::SubmitRequest>) -> Result<Option<Part>, Status> {

@@ -113,25 +113,32 @@ impl Database {
 
     /// Records a job's status, and drops its tasks if it will never run again.
     pub fn set_status(&self, job: JobId, status: &v1::JobStatus) -> Result<()> {
+        if status.has_ended_for_good() {
+            self.drop_tasks(job);
+        }
+        let row = params![job.0, encode(status)];
         self.transaction(Durability::SurvivesPowerCut, |sql| {
-            sql.execute("UPDATE jobs SET status = ?2 WHERE id = ?1", params![job.0, encode(status)])?;
-            if status.has_ended_for_good() {
-                sql.execute("DELETE FROM tasks WHERE job = ?1", [job.0])?;
-            }
-            Ok(())
+            sql.execute("UPDATE jobs SET status = ?2 WHERE id = ?1", row).map(drop)
         })
     }
 
     pub fn delete_job(&self, job: JobId) -> Result<()> {
+        self.drop_tasks(job);
         self.transaction(Durability::SurvivesPowerCut, |sql| {
-            sql.execute("DELETE FROM tasks WHERE job = ?1", [job.0])?;
-            sql.execute("DELETE FROM jobs WHERE id = ?1", [job.0])?;
-            Ok(())
+            sql.execute("DELETE FROM jobs WHERE id = ?1", [job.0]).map(drop)
         })
     }
 
+    /// Records that stay only waste room, so damage among them must not keep a job from ending.
+    fn drop_tasks(&self, job: JobId) {
+        let _ =
+            self.transaction(Durability::SurvivesCrash, |sql| sql.execute("DELETE FROM tasks WHERE job = ?1", [job.0]));
+    }
+
+    /// Any plan gives the right answer, so it has no checksum. But one that no coordinator could have made is ignored.
     pub fn plan(&self, job: JobId) -> Result<Option<Plan>> {
-        let select = "SELECT plan_workers, plan_memory FROM jobs WHERE id = ?1 AND protocol = ?2 AND plan_workers > 0";
+        let select = "SELECT plan_workers, plan_memory FROM jobs
+            WHERE id = ?1 AND protocol = ?2 AND plan_workers BETWEEN 1 AND 65535 AND plan_memory >= 8 << 20";
         self.transaction(Durability::SurvivesCrash, |sql| {
             let plan = |row: &Row| Ok(Plan { workers: row.get("plan_workers")?, task_memory: row.get("plan_memory")? });
             sql.query_row(select, params![job.0, PROTOCOL], plan).optional()
@@ -228,7 +235,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let database = Database::open(folder.path(), false).unwrap();
         database.add_job(JOB, &Submission::default(), &v1::JobStatus::default()).unwrap();
-        database.set_plan(JOB, Some(Plan { workers: 3, task_memory: 100 })).unwrap();
+        database.set_plan(JOB, Some(Plan { workers: 3, task_memory: 1 << 30 })).unwrap();
         database.add_task(JOB, &KEY, &v1::TaskRecord::default()).unwrap();
         (folder, database)
     }
@@ -241,7 +248,7 @@ mod tests {
         let database = Database::open(folder.path(), false).unwrap();
         assert_eq!(database.recover_jobs().unwrap().len(), 1);
         let plan = database.plan(JOB).unwrap().unwrap();
-        assert_eq!((plan.workers, plan.task_memory), (3, 100));
+        assert_eq!((plan.workers, plan.task_memory), (3, 1 << 30));
         assert!(database.task(JOB, &KEY).unwrap().is_some());
     }
 
@@ -274,6 +281,15 @@ mod tests {
 
         assert!(database.recover_jobs().unwrap()[0].record.is_none());
         assert!(database.task(JOB, &KEY).unwrap().is_none());
+    }
+
+    #[test]
+    fn a_job_can_be_deleted_though_the_table_of_tasks_is_ruined() {
+        let (_folder, database) = with_running_job();
+        lock(&database.connection).execute_batch("DROP TABLE tasks").unwrap();
+
+        database.delete_job(JOB).unwrap();
+        assert!(database.plan(JOB).unwrap().is_none());
     }
 
     #[test]

@@ -61,10 +61,6 @@ impl JobFolder {
         remove_or_warn(&self.blocks_path());
     }
 
-    pub fn remove_ledger(&self) {
-        remove_or_warn(&self.ledger_path());
-    }
-
     pub fn remove_uploads(&self) {
         let Ok(files) = fs::read_dir(&self.path) else { return };
         for file in files.flatten() {

@@ -55,6 +55,15 @@ impl Journal {
         self.folder.ledger_path()
     }
 
+    /// Whether the job may yet be resumed. If an earlier run got somewhere, even a wrong option or input may be a slip.
+    pub fn is_worth_keeping_after(&self, error: &Error) -> bool {
+        match error {
+            Error::Invalid(_) | Error::BadInput(_) => self.is_resumed,
+            Error::NegativeCycle(_) => false,
+            _ => true,
+        }
+    }
+
     pub fn task_count(&self) -> u64 {
         self.or_warn(self.store.database.task_count(self.job))
     }

@@ -31,11 +31,16 @@ pub struct Ledger {
     /// The outputs that an earlier process staged.
     inherited: Vec<Staged>,
     is_preserved: AtomicBool,
+    /// Whether an input has changed or an output is damaged, so that no later run could go on from here.
+    is_spoilt: AtomicBool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
 struct Entries {
     format: u32,
+    /// Of the file as it would be with a zero here.
+    #[serde(default)]
+    crc: u32,
     inputs: Vec<(Url, Vec<StoredFile>)>,
     outputs: Vec<Staged>,
     /// Once a commit has begun, nobody can tell from here which outputs are still staged.
@@ -44,36 +49,48 @@ struct Entries {
     folders: Vec<Url>,
 }
 
+impl Entries {
+    fn encode(&self) -> Vec<u8> {
+        serde_json::to_vec(self).expect("a ledger can be encoded")
+    }
+}
+
 impl Ledger {
     pub(crate) fn in_memory(store: Store) -> Self {
-        Self { store, path: None, entries: Mutex::default(), inherited: Vec::new(), is_preserved: false.into() }
+        Self::new(store, None, Entries::default())
     }
 
-    /// The ledger that is kept at `path`, which is empty if there is no such file.
+    fn new(store: Store, path: Option<PathBuf>, entries: Entries) -> Self {
+        let inherited = entries.outputs.clone();
+        Self {
+            store,
+            path,
+            entries: Mutex::new(entries),
+            inherited,
+            is_preserved: false.into(),
+            is_spoilt: false.into(),
+        }
+    }
+
+    /// The ledger that is kept at `path`, which is empty if there is no such file. So is a damaged one: the job then
+    /// looks at its inputs again, and writes its outputs anew.
     pub fn open(store: Store, path: &Path) -> Result<Self> {
         let unreadable = |cause: &dyn std::fmt::Display| Error::failed(format_args!("read {}", path.display()), cause);
         let mut entries = match std::fs::read(path) {
-            Ok(bytes) => serde_json::from_slice(&bytes).map_err(|cause| unreadable(&cause))?,
+            Ok(bytes) => serde_json::from_slice::<Entries>(&bytes).unwrap_or_default(),
             Err(cause) if cause.kind() == ErrorKind::NotFound => Entries::default(),
             Err(cause) => return Err(unreadable(&cause)),
         };
-        if entries.format > FORMAT {
-            return Err(unreadable(&"a later release wrote it"));
+        if entries.format != FORMAT || std::mem::take(&mut entries.crc) != crc32fast::hash(&entries.encode()) {
+            entries = Entries::default();
         }
         if std::mem::take(&mut entries.is_committing) {
             discard_outputs(&store, &mut entries);
         }
-        let inherited = entries.outputs.clone();
-        Ok(Self {
-            store,
-            path: Some(path.to_owned()),
-            entries: Mutex::new(entries),
-            inherited,
-            is_preserved: false.into(),
-        })
+        Ok(Self::new(store, Some(path.to_owned()), entries))
     }
 
-    /// Leaves its file and the staged outputs when it is dropped, for the process that resumes the job.
+    /// Leaves its file and the staged outputs when it is dropped, if a later process can resume from them.
     pub fn preserve(&self) {
         self.is_preserved.store(true, Ordering::Relaxed);
     }
@@ -113,6 +130,7 @@ impl Ledger {
         if now == known {
             return Ok(());
         }
+        self.is_spoilt.store(true, Ordering::Relaxed);
         let first_to_differ = known.iter().zip(&now).find(|(known, now)| known.url == now.url && known != now);
         Err(changed(first_to_differ.map_or(url, |(known, _)| &known.url)))
     }
@@ -149,7 +167,8 @@ impl Ledger {
     /// Finishes a part, and returns its tag if it has one. A file that has lain between two runs is checked.
     pub(crate) fn redeem(&self, staged: &Staged, receipt: Receipt) -> Result<Option<String>> {
         if self.inherited.contains(staged) {
-            file_system::check_pages(self.store.roots(), staged, &receipt)?;
+            let checked = file_system::check_pages(self.store.roots(), staged, &receipt);
+            checked.inspect_err(|_| self.is_spoilt.store(true, Ordering::Relaxed))?;
         }
         self.store.redeem(staged, receipt)
     }
@@ -168,7 +187,9 @@ impl Ledger {
     fn save(&self, entries: &mut Entries) -> Result<()> {
         let Some(path) = &self.path else { return Ok(()) };
         entries.format = FORMAT;
-        let bytes = serde_json::to_vec(entries).expect("a ledger can be encoded");
+        entries.crc = 0;
+        entries.crc = crc32fast::hash(&entries.encode());
+        let bytes = entries.encode();
         let pending = PendingFile::create(path)?;
         let written = pending.file().write_all(&bytes).and_then(|()| pending.file().sync_data());
         written.map_err(|cause| pending.failure(cause))?;
@@ -182,7 +203,7 @@ impl Ledger {
 
 impl Drop for Ledger {
     fn drop(&mut self) {
-        if *self.is_preserved.get_mut() {
+        if *self.is_preserved.get_mut() && !*self.is_spoilt.get_mut() {
             return;
         }
         let entries = self.entries.get_mut().unwrap_or_else(PoisonError::into_inner);
@@ -224,8 +245,26 @@ mod tests {
         let resumed = Ledger::open(Store::default(), &path).unwrap();
         assert_eq!(resumed.stage(&[output], false).unwrap(), staged);
         assert!(resumed.list(&input).unwrap_err().to_string().contains("in.txt: this changed"));
+        resumed.preserve();
         drop(resumed);
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_damaged_ledger_blames_no_input() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("ledger.json");
+        let input = Url::of_path(&folder.path().join("in.txt")).unwrap();
+        std::fs::write(input.path(), "1 2\n").unwrap();
+        let first_run = Ledger::open(Store::default(), &path).unwrap();
+        first_run.list(&input).unwrap();
+        let saved = std::fs::read_to_string(&path).unwrap();
+        assert!(saved.contains(r#""len":4"#));
+
+        for damaged in [&saved[..20], &saved.replace(r#""len":4"#, r#""len":5"#)] {
+            std::fs::write(&path, damaged).unwrap();
+            assert!(Ledger::open(Store::default(), &path).unwrap().list(&input).is_ok());
+        }
     }
 
     #[test]

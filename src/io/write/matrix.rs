@@ -115,7 +115,8 @@ impl NpyFile {
         if self.file.is_in_s3() { Ok(()) } else { self.reserve().map_err(|cause| self.file.failure(cause)) }
     }
 
-    fn allocate(&mut self) -> Result<()> {
+    /// Takes its room on the disk, for this process to write it.
+    pub fn allocate(&mut self) -> Result<()> {
         if std::mem::replace(&mut self.is_allocated, true) {
             return Ok(());
         }

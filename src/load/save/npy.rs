@@ -1,7 +1,8 @@
 //! Workers write a `.npy` file. Each part is a band of whole rows.
 //!
 //! A tile of whole rows is a part of a file already, and the task that computes it writes it. Any other tile is cut
-//! into a *strip* for each part that it reaches. The strips stay on their workers, and a second task joins each part's.
+//! into a *strip* for each part that it reaches. The strips stay on their workers, and a second task joins each part's
+//! once they are all there.
 
 use std::collections::BTreeMap;
 
@@ -61,6 +62,11 @@ impl Layout {
         Self { staged, dtype, shape: (rows, columns), rows_per_part: part_bytes.div_ceil(row_bytes) as usize }
     }
 
+    fn part_shape(&self, part: usize) -> (usize, usize) {
+        let (rows, columns) = self.shape;
+        (self.rows_per_part.min(rows.saturating_sub(part * self.rows_per_part)), columns)
+    }
+
     /// Writes whole rows, the first of which is `top`.
     fn write(&self, resources: &Resources, top: usize, rows: &Matrix) -> Result<Receipt> {
         let header = npy::header(self.dtype, self.shape);
@@ -100,8 +106,28 @@ payload!(Strip { top, left, entries });
 pub(crate) struct SharedMatrices {
     conversion: Conversion,
     layouts: Vec<Layout>,
-    /// For each file, the strips of each part.
-    strips: Vec<BTreeMap<usize, Vec<Strip>>>,
+    /// One for each file.
+    unwritten: Vec<Unwritten>,
+}
+
+/// The parts of a file that are still in strips.
+#[derive(Default)]
+struct Unwritten {
+    next_part: usize,
+    strips: BTreeMap<usize, Vec<Strip>>,
+}
+
+impl Unwritten {
+    /// The next part with its strips, if it has them all. S3 needs the parts' receipts in order.
+    fn pop_complete(&mut self, layout: &Layout) -> Option<(usize, Vec<Strip>)> {
+        let (rows, columns) = layout.part_shape(self.next_part);
+        let strips = self.strips.get(&self.next_part)?;
+        if strips.iter().map(|strip| strip.entries.rows() * strip.entries.columns()).sum::<usize>() < rows * columns {
+            return None;
+        }
+        self.next_part += 1;
+        self.strips.pop_first()
+    }
 }
 
 impl SharedMatrices {
@@ -121,7 +147,7 @@ impl SharedMatrices {
             }
         }
         files.iter_mut().try_for_each(|npy| npy.leave_to_workers())?;
-        Ok(Some(Self { conversion, strips: layouts.iter().map(|_| BTreeMap::new()).collect(), layouts }))
+        Ok(Some(Self { conversion, unwritten: layouts.iter().map(|_| Unwritten::default()).collect(), layouts }))
     }
 
     /// The step that follows the computing of a tile, whose first entry belongs at the corner that it is given.
@@ -136,15 +162,17 @@ impl SharedMatrices {
                 files[index].file.accept(receipt)?;
             }
             for strip in strips.0 {
-                self.strips[index].entry(strip.top / self.layouts[index].rows_per_part).or_default().push(strip);
+                let part = strip.top / self.layouts[index].rows_per_part;
+                self.unwritten[index].strips.entry(part).or_default().push(strip);
             }
         }
         Ok(())
     }
 
-    /// Writes the parts that are still in strips.
-    pub fn finish(self, context: &Context<'_>, files: &mut [&mut NpyFile]) -> Result<()> {
-        for ((layout, parts), npy) in self.layouts.into_iter().zip(self.strips).zip(files) {
+    /// Writes the parts that have all their strips.
+    pub fn flush(&mut self, context: &Context<'_>, files: &mut [&mut NpyFile]) -> Result<()> {
+        for ((layout, unwritten), npy) in self.layouts.iter().zip(&mut self.unwritten).zip(files) {
+            let parts: Vec<_> = std::iter::from_fn(|| unwritten.pop_complete(layout)).collect();
             let tasks = parts.into_iter().map(|(part, strips)| {
                 let memory = 2 * strips.iter().map(|strip| strip.entries.byte_len()).sum::<usize>();
                 ((), Work::new(JoinStrips { layout: layout.clone(), part }, strips.into(), memory))
@@ -201,9 +229,8 @@ impl Task for JoinStrips {
     type Output = Receipt;
 
     fn run(&self, resources: &Resources, strips: Box<[Strip]>) -> Result<Receipt> {
-        let Layout { dtype, shape: (rows, columns), rows_per_part, .. } = self.layout;
-        let top = self.part * rows_per_part;
-        let mut band = Assembly::new(resources.memory(), dtype, (rows_per_part.min(rows - top), columns))?;
+        let top = self.part * self.layout.rows_per_part;
+        let mut band = Assembly::new(resources.memory(), self.layout.dtype, self.layout.part_shape(self.part))?;
         for strip in strips {
             band.put((strip.top - top, strip.left), &strip.entries);
         }
