@@ -44,6 +44,12 @@ def make(kind: str, n: int, density: float) -> str:
     if kind in ("social", "uniform"):
         call(f"generate {kind} -n {n} --edges {max(int(density * n * (n - 1) / 2), 4 * n)} -o {stem}.txt")
         return f"{stem}.txt"
+    if kind == "grid":
+        side = int(n**0.5)
+        cell = np.arange(side * side).reshape(side, side)
+        u, v = np.r_[cell[:, :-1].ravel(), cell[:-1].ravel()], np.r_[cell[:, 1:].ravel(), cell[1:].ravel()]
+        np.savetxt(f"{stem}.txt", np.c_[u, v, rng.integers(1, 1000, len(u))], "%d")
+        return f"{stem}.txt"
     if kind in ("f32", "i32", "bool"):
         for seed in (1, 2):
             call(f"generate matrix -n {n} --dtype {kind} --density {density} --seed {seed} -o {stem}-{seed}.npy")
@@ -72,8 +78,8 @@ def digest(run: Run) -> object:
     """What every method must agree on."""
     if "shape" in run.answer:
         return zlib.crc32(Path("c.npy").read_bytes())
-    weights = [result["weight"] for result in run.answer.get("results", [])]
-    return weights, run.answer.get("count"), run.answer.get("radius")
+    weights = [result.get("weight") for result in run.answer.get("results", [])]
+    return weights, [run.answer.get(name) for name in ("count", "radius", "mean_distance")]
 
 
 def row(command: str, methods: list[str], columns: list[str]) -> list[str]:
@@ -166,6 +172,11 @@ TABLES = {
         (TINY, "floyd-warshall squaring dijkstra negative-triangles"),
         (COMPLETE, "floyd-warshall squaring dijkstra"),
         *((source, "floyd-warshall dijkstra") for source in (Input("uniform", 4000, 0.002), THIN)),
+    ),
+    "closeness": table(
+        "closeness INPUT",
+        *((Input("grid", n), "floyd-warshall dijkstra contraction-hierarchy") for n in (400, 2500, 10_000)),
+        (Input("uniform", 4000, 0.002), "floyd-warshall dijkstra contraction-hierarchy"),
     ),
     "radius": table("radius INPUT", *((source, "bounding apsp") for source in (THIN, MIDDLING, COMPLETE))),
     "subgraph-edge": table("subgraph INPUT --pattern K4", (SMALL, "search min-plus"), (MIDDLING, "search")),

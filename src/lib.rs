@@ -50,7 +50,7 @@ pub use data::{Dtype, Element, Error, Matrix, Method, Repeats, Result, Solution,
 pub use io::ColumnRole;
 pub use io::write::{Output, Saved};
 pub use io::{Format, Input, ReadOptions, VertexWeights, Weights};
-pub use job::answer::{Answer, Bin, Deal, Description, Extremes, Trade};
+pub use job::answer::{Answer, Bin, Deal, Description, Extremes, Figure, Leader, Trade};
 pub use job::ask::{Outcome, Query, RunOptions};
 pub use job::columns::{Column, WeightColumn};
 pub use job::edges::{Edge, EdgeWeight};
@@ -63,6 +63,7 @@ pub use load::ListedEdge;
 pub use ndarray;
 pub use runtime::{Engine, Observer, Seconds, Settings, Stage, Stats};
 pub use triangle::Score;
+pub use triangle::clustering::Weighting;
 
 /// Runs the examples in the manual's page on the library.
 #[cfg(doctest)]

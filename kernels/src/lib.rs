@@ -1,4 +1,4 @@
-//! Trigon's inner loops: tropical, dominance and bit products, threaded with rayon.
+//! Trigon's inner loops: tropical, bottleneck, dominance and bit products, threaded with rayon.
 //!
 //! Each loop is written once over the small vector traits in `lanes`, and [`Isa`] picks the instructions at run time.
 //! This crate knows nothing of graphs, files or tasks. It is a part of the `trigon` crate, with no stable interface of
@@ -24,6 +24,7 @@
 
 pub mod bits;
 pub mod boolean;
+pub mod bottleneck;
 mod buffer;
 mod cancellation;
 pub mod ceiling;

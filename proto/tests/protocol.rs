@@ -17,7 +17,7 @@ use trigon::internal::{Block, Cancellation, Executor, FlatTask, Merge, Plan, Sit
 use trigon::ndarray::Array2;
 use trigon::{
     Between, Engine, Error, Input, Job, Matrix, Method, Output, Problem, ProductKind, ReadOptions, Result, Score,
-    Settings, VertexWeights, Weights, problem,
+    Settings, VertexWeights, Weighting, Weights, problem,
 };
 use trigon_proto::PROTOCOL;
 
@@ -131,7 +131,14 @@ fn graph_jobs() -> Vec<Job> {
         problem::Metric::default().into(),
         problem::Arbitrage::default().into(),
         problem::Apsp::default().predecessors(Output::Memory).into(),
+        problem::Apsp::default().widest(true).into(),
+        problem::Apsp::default().pairs(Output::Memory).nearest(3).into(),
         problem::Radius::default().into(),
+        problem::Closeness::default().into(),
+        problem::Betweenness::default().into(),
+        problem::Clustering::default().weighted(Weighting::Onnela).into(),
+        problem::Truss::default().into(),
+        problem::Count::default().pattern("K4").into(),
         clique().into(),
         clique().all_pairs(true).into(),
         clique().between(Between::new(20, 60)).into(),
@@ -182,6 +189,7 @@ fn jobs_in_place(folder: &Path) -> Vec<Job> {
         Job::new(problem::Triangle::default(), [list.clone()]).reading(by_degree),
         Job::new(problem::Triangle::default().top(3), [list.clone()]),
         Job::new(problem::Count::default().per_vertex(true), [list.clone()]),
+        Job::new(problem::Clustering::default(), [list.clone()]),
         Job::new(problem::Apsp::default(), [list]),
         listing.output(Output::Url(url("list.csv"))),
         Job::new(problem::Apsp::default(), [matrix.clone()]).output(Output::Url(url("distances.npy"))),

@@ -26,6 +26,9 @@ IMPLIED_OPTIONS = {
     "triangle_all_pairs": {"all_pairs"},
 }
 
+# The outputs that a function asks for by being called.
+IMPLIED_OUTPUTS = {"apsp_pairs": {"pairs"}}
+
 # The arguments that are no option of a problem: its inputs, and those that choose what is returned.
 INPUTS = {"a", "b", "buyers", "distances", "graph", "points", "rates", "sellers"}
 OTHER_ARGUMENTS = {"eccentricities", "matrix", "options", "part"}
@@ -53,7 +56,7 @@ def test_each_option_of_a_problem_is_offered(problem):
 
     offered = set()
     for function in functions:
-        offered |= arguments_of(function) | IMPLIED_OPTIONS.get(function, set())
+        offered |= arguments_of(function) | IMPLIED_OPTIONS.get(function, set()) | IMPLIED_OUTPUTS.get(function, set())
     for option in options_of(MESSAGES[problem]):
         assert ARGUMENTS.get(option, option) in offered, (
             f"the schema has {problem}.{option}, which python/trigon/_problems.py lacks"

@@ -4,11 +4,11 @@ Each problem is a function that waits for its answer. Its `submit` returns a `Jo
 """
 
 from ._cluster import Cluster
+from ._distances import apsp, apsp_pairs, path, radius
 from ._errors import BadInputError, CancelledError, NegativeCycleError, TrigonError, TrigonWarning
 from ._job import Job
 from ._options import GraphOptions, Options, TableOptions
 from ._problems import (
-    apsp,
     arbitrage,
     colored,
     count,
@@ -26,7 +26,6 @@ from ._problems import (
     negative_all_pairs,
     product,
     product_with_witnesses,
-    radius,
     sample,
     subgraph,
     subgraph_all_pairs,
@@ -36,6 +35,8 @@ from ._problems import (
 )
 from ._results import (
     Bin,
+    Closeness,
+    Clustering,
     ColumnRole,
     Deal,
     Distances,
@@ -49,12 +50,15 @@ from ._results import (
     Trade,
     Violations,
 )
+from ._scores import betweenness, closeness, clustering, truss
 
 __all__ = [
     "BadInputError",
     "Bin",
     "CancelledError",
+    "Closeness",
     "Cluster",
+    "Clustering",
     "ColumnRole",
     "Deal",
     "Distances",
@@ -75,7 +79,11 @@ __all__ = [
     "TrigonWarning",
     "Violations",
     "apsp",
+    "apsp_pairs",
     "arbitrage",
+    "betweenness",
+    "closeness",
+    "clustering",
     "colored",
     "count",
     "count_per",
@@ -90,6 +98,7 @@ __all__ = [
     "metric",
     "negative",
     "negative_all_pairs",
+    "path",
     "product",
     "product_with_witnesses",
     "radius",
@@ -99,4 +108,5 @@ __all__ = [
     "triangle",
     "triangle_all_pairs",
     "triangle_list",
+    "truss",
 ]

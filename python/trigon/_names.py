@@ -45,8 +45,12 @@ class Names:
 
     def encode(self, name: Name) -> str:
         """The vertex as a CSV cell."""
+        return quoted(str(name)) if self.labels is None else self.text(name)
+
+    def text(self, name: Name) -> str:
+        """What the engine calls the vertex."""
         if self.labels is None:
-            return quoted(str(name))
+            return str(name)
         if name not in self.numbers:
             raise BadInputError(f"the graph has no vertex {name!r}")
         return str(self.numbers[name])

@@ -15,7 +15,10 @@ from ._results import Array, Name, Solution, Table
 from .v1 import jobs_pb2 as jobs
 
 MAIN, SECOND = jobs.ARTIFACT_KIND_OUTPUT, jobs.ARTIFACT_KIND_SECOND_OUTPUT
-_NUMBER_COLUMNS = {"weight", "count", "eccentricity", "price", "reserve"}
+_NUMBER_COLUMNS = {
+    *("weight", "count", "distance", "eccentricity", "price", "reserve"),
+    *("reached", "total", "closeness", "harmonic", "betweenness", "triangles", "clustering", "truss"),
+}
 _LONGEST_NPY_HEADER = 1 << 16
 
 
@@ -48,7 +51,8 @@ class Outcome:
         shape, is_by_columns, dtype = np.lib.format.read_array_header_1_0(header)
         return np.frombuffer(data, dtype, offset=header.tell()).reshape(shape, order="F" if is_by_columns else "C")
 
-    def column_names(self, count: int) -> list[Name]:
+    def labels(self, count: int) -> list[Name]:
+        """The names along the side of a matrix that has every vertex."""
         if self._names.labels is not None:
             return list(self._names.labels)
         if jobs.ARTIFACT_KIND_OUTPUT_LABELS not in self._artifacts:

@@ -1,4 +1,4 @@
-"""The problems: for each, its spec and how to read its answer."""
+"""The problems about shapes and matrices: for each, its spec and how to read its answer."""
 
 import json
 import math
@@ -6,22 +6,17 @@ from collections.abc import Hashable, Iterable
 from dataclasses import fields
 from typing import Any, Literal, TypeAlias, Unpack
 
-import numpy as np
-from numpy.typing import DTypeLike
-
 from . import _tables as tables
 from ._options import GraphOptions, TableOptions
 from ._outcome import SECOND, Outcome
 from ._problem import Problem
-from ._request import Builder, Request, choice, exact
+from ._request import LIST, MATRIX, SECOND_LIST, SECOND_MATRIX, Builder, Graph, Request, choice, exact
 from ._results import (
     Array,
     Bin,
     ColumnRole,
     Deal,
-    Distances,
     Dominance,
-    Extremes,
     Info,
     Matching,
     Name,
@@ -30,20 +25,18 @@ from ._results import (
     Trade,
     Violations,
 )
-from ._uploads import Number, of_lines
+from ._uploads import Number
 from .v1 import problems_pb2 as pb
 
 # These span libraries that need not be installed, so they are checked when a job is built.
-Graph: TypeAlias = Any
 Matrix: TypeAlias = Any
 Pattern: TypeAlias = Any
 
 Range: TypeAlias = tuple[Number, Number]
 Score: TypeAlias = Literal["sum", "product", "pair-products", "min", "max"]
-ProductKind: TypeAlias = Literal["min-plus", "max-plus", "dominance", "boolean", "count", "min-witness", "max-witness"]
-
-_LIST, _MATRIX = pb.Output(name="result.csv"), pb.Output(name="result.npy")
-_SECOND_LIST, _SECOND_MATRIX = pb.Output(name="second.csv"), pb.Output(name="second.npy")
+ProductKind: TypeAlias = Literal[
+    "min-plus", "max-plus", "dominance", "boolean", "count", "min-witness", "max-witness", "max-min", "min-max"
+]
 
 
 def _range(between: Range | None) -> pb.Between | None:
@@ -98,7 +91,7 @@ def triangle_list(
 ) -> Request[Table]:
     """Every triangle in a range of weights, in the columns a, b, c and weight."""
     asked = pb.Triangle(score=choice(pb.Score, score), between=_range(between))
-    return Builder.of_graph(graph, options).ask(Outcome.table, triangle=asked, output=_LIST)
+    return Builder.of_graph(graph, options).ask(Outcome.table, triangle=asked, output=LIST)
 
 
 @Problem
@@ -112,13 +105,17 @@ def triangle_all_pairs(
 ) -> Request[Table]:
     """The best triangle through each edge, in the columns u, v, via and weight."""
     asked = pb.Triangle(all_pairs=True, lightest=lightest, score=choice(pb.Score, score), between=_range(between))
-    return Builder.of_graph(graph, options).ask(Outcome.table, triangle=asked, output=_LIST)
+    return Builder.of_graph(graph, options).ask(Outcome.table, triangle=asked, output=LIST)
 
 
 @Problem
-def count(graph: Graph, *, between: Range | None = None, **options: Unpack[GraphOptions]) -> Request[int]:
-    """The number of triangles."""
-    return Builder.of_graph(graph, options).ask(_count, count=pb.Count(between=_range(between)))
+def count(
+    graph: Graph, *, between: Range | None = None, pattern: Pattern = None, **options: Unpack[GraphOptions]
+) -> Request[int]:
+    """The number of triangles, or of the copies of a clique such as "K4"."""
+    builder = Builder.of_graph(graph, options)
+    asked = pb.Count(between=_range(between), pattern=None if pattern is None else builder.pattern(pattern))
+    return builder.ask(_count, count=asked)
 
 
 @Problem
@@ -129,7 +126,7 @@ def count_per(
     if part not in ("vertex", "edge"):
         raise TypeError(f"triangles are counted per 'vertex' or per 'edge', not per {part!r}")
     asked = pb.Count(between=_range(between), per_vertex=part == "vertex", per_edge=part == "edge")
-    return Builder.of_graph(graph, options).ask(Outcome.table, count=asked, output=_LIST)
+    return Builder.of_graph(graph, options).ask(Outcome.table, count=asked, output=LIST)
 
 
 @Problem
@@ -159,15 +156,15 @@ def detect(graph: Graph, *, between: Range | None = None, **options: Unpack[Grap
 
 
 @Problem
-def negative(graph: Graph, **options: Unpack[GraphOptions]) -> Request[Solution | None]:
-    """A triangle whose edges weigh less than zero in all."""
-    return Builder.of_graph(graph, options).ask(Outcome.first, negative=pb.Negative())
+def negative(graph: Graph, *, any_length: bool = False, **options: Unpack[GraphOptions]) -> Request[Solution | None]:
+    """A triangle, or with `any_length` any cycle, whose edges weigh less than zero in all."""
+    return Builder.of_graph(graph, options).ask(Outcome.first, negative=pb.Negative(any_length=any_length))
 
 
 @Problem
 def negative_all_pairs(graph: Graph, **options: Unpack[GraphOptions]) -> Request[Table]:
     """The edges that are in a negative triangle, in the columns u, v, via and weight."""
-    return Builder.of_graph(graph, options).ask(Outcome.table, negative=pb.Negative(all_pairs=True), output=_LIST)
+    return Builder.of_graph(graph, options).ask(Outcome.table, negative=pb.Negative(all_pairs=True), output=LIST)
 
 
 def _operands(a: Matrix, b: Matrix, options: TableOptions) -> Builder:
@@ -189,7 +186,7 @@ def product(
 ) -> Request[Array]:
     """The product of two matrices. `strict` is for "dominance", and `top_bits` for "min-plus"."""
     asked = pb.Product(kind=choice(pb.ProductKind, kind), strict=strict, top_bits=top_bits)
-    return _operands(a, b, options).ask(Outcome.matrix, product=asked, output=_MATRIX)
+    return _operands(a, b, options).ask(Outcome.matrix, product=asked, output=MATRIX)
 
 
 @Problem
@@ -201,8 +198,8 @@ def product_with_witnesses(
     def decode(outcome: Outcome) -> tuple[Array, Array]:
         return outcome.matrix(), outcome.matrix(SECOND)
 
-    asked = pb.Product(kind=choice(pb.ProductKind, kind), witnesses=_SECOND_MATRIX)
-    return _operands(a, b, options).ask(decode, product=asked, output=_MATRIX)
+    asked = pb.Product(kind=choice(pb.ProductKind, kind), witnesses=SECOND_MATRIX)
+    return _operands(a, b, options).ask(decode, product=asked, output=MATRIX)
 
 
 @Problem
@@ -219,60 +216,16 @@ def metric(
 
 @Problem
 def arbitrage(
-    rates: Graph, k: int = 3, *, fee: Number = 0, top: int = 1, **options: Unpack[GraphOptions]
+    rates: Graph, k: int = 3, *, fee: Number = 0, top: int = 1, through: Name = None, **options: Unpack[GraphOptions]
 ) -> Request[list[Trade]]:
     """The most profitable cycles of 2 to `k` trades, where one unit of u buys the weight of u -> v in v."""
 
     def decode(outcome: Outcome) -> list[Trade]:
         return [Trade(tuple(outcome.named(found["vertices"])), found["gain"]) for found in outcome.answer["results"]]
 
-    asked = pb.Arbitrage(trades=k, fee=exact(fee), top=top)
-    return Builder.of_graph(rates, options, "rates").ask(decode, arbitrage=asked)
-
-
-@Problem
-def apsp(
-    graph: Graph,
-    *,
-    sources: Iterable[Name] | None = None,
-    predecessors: bool = False,
-    dtype: DTypeLike = np.float64,
-    **options: Unpack[GraphOptions],
-) -> Request[Distances]:
-    """Shortest distances from every vertex, or from `sources`. Raises `NegativeCycleError` if there are none."""
-    if isinstance(sources, str):
-        raise TypeError(f"sources is a list of vertices; write [{sources!r}]")
-    builder, rows, kind = Builder.of_graph(graph, options), None if sources is None else list(sources), np.dtype(dtype)
-
-    def decode(outcome: Outcome) -> Distances:
-        matrix = outcome.matrix()
-        vertices = outcome.column_names(matrix.shape[1])
-        return Distances(matrix, rows or vertices, vertices, outcome.matrix(SECOND) if predecessors else None)
-
-    asked = pb.Apsp(
-        predecessors=_SECOND_MATRIX if predecessors else None,
-        dtype=f"{kind.kind}{8 * kind.itemsize}",
-        sources=None if rows is None else builder.add([of_lines("sources", map(builder.names.encode, rows))]),
-    )
-    return builder.ask(decode, apsp=asked, output=_MATRIX)
-
-
-@Problem
-def radius(
-    graph: Graph, *, largest_component: bool = False, eccentricities: bool = False, **options: Unpack[GraphOptions]
-) -> Request[Extremes]:
-    """The radius, the diameter and the centre, by distances from a vertex."""
-
-    def decode(outcome: Outcome) -> Extremes:
-        answer, each = outcome.answer, None
-        if eccentricities:
-            table = outcome.table()
-            each = dict(zip(table["vertex"].tolist(), table["eccentricity"].tolist(), strict=True))
-        least, most = (math.inf if answer[key] is None else answer[key] for key in ("radius", "diameter"))
-        return Extremes(least, most, outcome.named(answer["center"]), each)
-
-    asked = pb.Radius(largest_component=largest_component)
-    return Builder.of_graph(graph, options).ask(decode, radius=asked, output=_LIST if eccentricities else None)
+    builder = Builder.of_graph(rates, options, "rates")
+    start = None if through is None else builder.names.text(through)
+    return builder.ask(decode, arbitrage=pb.Arbitrage(trades=k, fee=exact(fee), top=top, through=start))
 
 
 @Problem
@@ -312,7 +265,7 @@ def subgraph_all_pairs(
     asked = pb.Subgraph(
         pattern=builder.pattern(pattern), all_pairs=True, lightest=lightest, induced=induced, between=_range(between)
     )
-    return builder.ask(Outcome.table, subgraph=asked, output=_LIST)
+    return builder.ask(Outcome.table, subgraph=asked, output=LIST)
 
 
 @Problem
@@ -394,9 +347,9 @@ def dominance(
         minimize=tables.encode_columns(points, minimize),
         columns=tables.encode_columns(points, columns),
         front=front,
-        pairs=_SECOND_LIST if pairs else None,
+        pairs=SECOND_LIST if pairs else None,
     )
-    return builder.ask(decode, dominance=asked, output=_MATRIX if matrix else None)
+    return builder.ask(decode, dominance=asked, output=MATRIX if matrix else None)
 
 
 @Problem
@@ -427,5 +380,5 @@ def match(
         table = outcome.table(SECOND, buyer=of_buyers, seller=of_sellers) if deals else None
         return Matching(list(map(deal, outcome.answer["pairs"])), table)
 
-    asked = pb.Match(buyer_prefers=buyer_prefers, seller_prefers=seller_prefers, deals=_SECOND_LIST if deals else None)
+    asked = pb.Match(buyer_prefers=buyer_prefers, seller_prefers=seller_prefers, deals=SECOND_LIST if deals else None)
     return builder.ask(decode, match=asked)

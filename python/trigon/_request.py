@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from . import _graphs as graphs
 from ._errors import BadInputError
@@ -13,6 +13,12 @@ from ._uploads import Number, Upload, is_url, number_text
 from .v1 import problems_pb2 as pb
 
 R = TypeVar("R")
+
+# It spans libraries that need not be installed, so it is checked when a job is built.
+Graph: TypeAlias = Any
+
+LIST, MATRIX = pb.Output(name="result.csv"), pb.Output(name="result.npy")
+SECOND_LIST, SECOND_MATRIX = pb.Output(name="second.csv"), pb.Output(name="second.npy")
 
 
 def exact(number: Number) -> str:

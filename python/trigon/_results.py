@@ -97,6 +97,23 @@ class Extremes:
 
 
 @dataclass(frozen=True, eq=False)
+class Closeness:
+    """`scores` has the columns vertex, reached, total, closeness and harmonic. With no path at all there is no mean."""
+
+    mean_distance: float | None
+    scores: Table
+
+
+@dataclass(frozen=True, eq=False)
+class Clustering:
+    """`scores` has the columns vertex, triangles and clustering."""
+
+    average_clustering: float
+    transitivity: float
+    scores: Table
+
+
+@dataclass(frozen=True, eq=False)
 class Dominance:
     """The Pareto front, and the ordered pairs in which the first point is nowhere better than the second."""
 

@@ -69,6 +69,17 @@ pub enum Method {
     Witness,
     /// Yu's combinatorial triangle detection.
     Yu,
+    // Later methods go last, so that the earlier keep their discriminants.
+    /// A negative cycle by relaxing arcs.
+    BellmanFord,
+    /// Distances by sweeps over a contraction hierarchy.
+    ContractionHierarchy,
+    /// Trusses by taking out the edges with the fewest triangles.
+    Peeling,
+    /// Cliques counted many at a time, around pivots.
+    Pivoting,
+    /// Widest paths from a maximum spanning tree.
+    SpanningTree,
 }
 
 /// One row of a question's table of methods: whether the method can answer, and at what cost.

@@ -5,6 +5,7 @@
 pub(crate) mod diagnostic;
 pub(crate) mod disk;
 pub(crate) mod error;
+pub(crate) mod fixed_sum;
 pub(crate) mod graph;
 mod interval;
 pub(crate) mod matrix;

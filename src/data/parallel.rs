@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 use trigon_kernels::Cancellation;
@@ -56,6 +57,26 @@ pub(crate) fn share_out<S: Send>(
         }
     };
     (0..rayon::current_num_threads()).into_par_iter().filter_map(run_thread).collect()
+}
+
+/// As [`share_out`], for pieces of any kind, and among `max_threads` at most.
+pub(crate) fn share_among<P, S: Send>(
+    max_threads: usize,
+    cancellation: &Cancellation,
+    pieces: impl Iterator<Item = P> + Send,
+    new_state: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, P) + Sync,
+) -> Vec<S> {
+    let pieces = Mutex::new(pieces);
+    let next_piece = || pieces.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let run_thread = |_| {
+        let mut state = None;
+        while let Some(piece) = next_piece().filter(|_| !cancellation.is_cancelled()) {
+            work(state.get_or_insert_with(&new_state), piece);
+        }
+        state
+    };
+    (0..rayon::current_num_threads().min(max_threads)).into_par_iter().filter_map(run_thread).collect()
 }
 
 /// Cuts `values` into consecutive parts of these lengths.

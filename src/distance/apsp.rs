@@ -1,18 +1,18 @@
-//! All-pairs shortest paths: the distance from each source to every vertex, and if asked, the paths.
+//! Shortest paths: the distance from each source to each target, and if asked, the paths.
 
-use super::dijkstra::Dijkstra;
-use super::direction::Direction;
-use super::relevant_part;
-use super::{bellman_ford, floyd_warshall, negative_triangles, predecessors, squaring};
+use super::reweighted::Reweighted;
+use super::rows::{Network, RowSource};
+use super::{
+    bellman_ford, dijkstra, floyd_warshall, hierarchy, negative_triangles, predecessors, relevant_part, squaring,
+};
+use crate::data::diagnostic::{option, text, too_large};
 use crate::data::graph::{Away, StoredCells, WeightedGraph};
 use crate::data::matrix::with_integer;
 use crate::data::method::{Candidate, Cost};
 use crate::data::{Matrix, Method, Result};
 use crate::load::gather;
-use crate::product::{self, ResultTile, Semiring, Sink};
+use crate::product::{Semiring, Sink};
 use crate::runtime::Context;
-
-const QUESTION: &str = "all-pairs shortest paths";
 
 // Nanoseconds on one core, measured with `benches/methods.py`.
 /// A min-plus step, for each byte of its type.
@@ -21,48 +21,84 @@ const STEP_NANOS_PER_BYTE: f64 = 0.011;
 const VERTEX_NANOS: f64 = 65.0;
 /// A search's visit to an arc.
 const ARC_NANOS: f64 = 4.5;
+/// The contraction of streets, for each of their arcs.
+const CONTRACTION_NANOS: f64 = 700.0;
+/// A sweep's visit to a vertex, for one source.
+const SWEEP_NANOS: f64 = 1.0;
 /// The cost of a breadth-first search as a share of Dijkstra's. It is low because 64 searches share the arcs.
 const BFS_COST_RATIO: f64 = 0.12;
 /// The cost of a step that also finds a witness, in plain steps.
 const WITNESS_COST_RATIO: f64 = 1.5;
 
+/// A contraction may come to nothing, so it gets only this share of the time that the next best method would take.
+const CONTRACTION_TIME_SHARE: f64 = 0.25;
+/// A graph with more arcs for each vertex does not contract.
+const MAX_DEGREE_TO_CONTRACT: f64 = 12.0;
+
 /// A dense method holds the weights, and the distances before and after a round.
 const DENSE_MATRICES: u128 = 3;
 
 /// Estimated nanoseconds on one core.
-#[derive(Default)]
-struct Estimates {
-    floyd_warshall: f64,
-    dijkstra: f64,
+#[derive(Clone, Copy, Default)]
+pub(super) struct Estimates {
+    pub floyd_warshall: f64,
+    pub dijkstra: f64,
+    /// Absent if a hierarchy is not worth a try.
+    pub hierarchy: Option<f64>,
 }
 
-fn methods(estimates: Estimates) -> [Candidate; 4] {
-    [
-        Candidate::new(Method::FloydWarshall, Cost::Estimate(estimates.floyd_warshall)),
-        Candidate::new(Method::Squaring, Cost::Slower),
-        Candidate::new(Method::Dijkstra, Cost::Estimate(estimates.dijkstra)),
-        Candidate::new(Method::NegativeTriangles, Cost::Slower),
-    ]
+impl Estimates {
+    fn choose(self, asked: Method, predecessors: bool) -> Result<Method> {
+        let hierarchy = self.hierarchy.map_or(Cost::Slower, Cost::Estimate);
+        let methods = [
+            Candidate::new(Method::FloydWarshall, Cost::Estimate(self.floyd_warshall)),
+            Candidate::new(Method::Squaring, Cost::Slower),
+            Candidate::new(Method::Dijkstra, Cost::Estimate(self.dijkstra)),
+            Candidate::new(Method::ContractionHierarchy, hierarchy).only_if(!predecessors),
+            Candidate::new(Method::NegativeTriangles, Cost::Slower),
+        ];
+        asked.choose(if predecessors { "a question about paths" } else { "a question about distances" }, &methods)
+    }
+
+    fn time_for_contraction(self) -> f64 {
+        CONTRACTION_TIME_SHARE * self.dijkstra.min(self.floyd_warshall)
+    }
 }
 
 /// Which distances are wanted.
+#[derive(Clone, Copy)]
 pub(crate) struct ApspQuery<'a> {
     pub graph: &'a WeightedGraph,
     /// The vertex of each row. By default every vertex has a row, in order.
     pub sources: Option<&'a [u32]>,
+    /// The same for the columns. With predecessors, every vertex has one.
+    pub targets: Option<&'a [u32]>,
     pub predecessors: bool,
 }
 
-impl ApspQuery<'_> {
+/// The method that was chosen.
+pub(super) enum Plan {
+    Dijkstra,
+    /// It has been built.
+    Hierarchy(Box<RowSource>),
+    Dense(Method),
+}
+
+impl<'a> ApspQuery<'a> {
+    /// Every distance.
+    pub fn of(graph: &'a WeightedGraph) -> Self {
+        Self { graph, sources: None, targets: None, predecessors: false }
+    }
+
     /// Refuses a method that can't answer, so that a caller need not read the graph first.
-    pub fn check(method: Method) -> Result<()> {
-        method.choose(QUESTION, &methods(Estimates::default()))?;
+    pub fn check(method: Method, predecessors: bool) -> Result<()> {
+        Estimates::default().choose(method, predecessors)?;
         Ok(())
     }
 
-    /// The method that `auto` would run.
+    /// The method that `auto` would try.
     pub(super) fn fastest(&self, context: &Context<'_>) -> Result<Method> {
-        Method::Auto.choose(QUESTION, &methods(self.estimates(context)))
+        self.estimates(context).choose(Method::Auto, self.predecessors)
     }
 
     /// Hands `sink` tiles of distances, with the predecessors as their witnesses if those were asked for.
@@ -71,32 +107,67 @@ impl ApspQuery<'_> {
             context.using(Method::FloydWarshall);
             return floyd_warshall::distances_in_place(context, cells, sink);
         }
-        gather(context, self.graph)?;
-        if let Some(sources) = self.sources
-            && let Some(graph) = &relevant_part::reached_from(context, self.graph, sources)?
-        {
-            return ApspQuery { graph, ..*self }.choose_and_run(context, method, sink);
+        self.within_reach(context, |query| match query.plan(context, method, query.estimates(context))? {
+            Plan::Dense(Method::FloydWarshall) if query.is_whole_matrix() => {
+                // Its tiles are the answer as they are, so they are never put together.
+                let one_arc = query.one_arc_distances(context, Method::FloydWarshall)?;
+                floyd_warshall::distances(context, &one_arc, Semiring::MinPlus, sink)
+            }
+            Plan::Dense(method) if query.predecessors => {
+                let distances = query.dense_rows(context, method)?;
+                predecessors::find(context, &query.graph.matrix(context)?, &query.row_vertices(), &distances, sink)
+            }
+            Plan::Dijkstra if query.predecessors => {
+                let arcs = Reweighted::forward(context, query.graph)?;
+                dijkstra::paths(context, &arcs, query.graph.dtype, &query.row_vertices(), sink)
+            }
+            plan => query.rows_by(context, plan)?.write(context, &query.row_vertices(), sink),
+        })
+    }
+
+    /// The rows, for tasks that sum them up. They are those of [`Self::row_vertices`].
+    pub(super) fn rows(&self, context: &Context<'_>, method: Method) -> Result<RowSource> {
+        self.within_reach(context, |query| {
+            query.rows_by(context, query.plan(context, method, query.estimates(context))?)
+        })
+    }
+
+    /// The vertex of each row.
+    pub(super) fn row_vertices(&self) -> Vec<u32> {
+        match self.sources {
+            Some(sources) => sources.to_vec(),
+            None => (0..self.graph.len() as u32).collect(),
         }
-        self.choose_and_run(context, method, sink)
+    }
+
+    pub(super) fn is_whole_matrix(&self) -> bool {
+        self.sources.is_none() && self.targets.is_none() && !self.predecessors
+    }
+
+    /// Asks the same of the part of the graph that the sources can reach, whose edges are here.
+    pub(super) fn within_reach<R>(
+        &self,
+        context: &Context<'_>,
+        ask: impl FnOnce(ApspQuery<'_>) -> Result<R>,
+    ) -> Result<R> {
+        gather(context, self.graph)?;
+        let Some(sources) = self.sources else { return ask(*self) };
+        let part = relevant_part::reached_from(context, self.graph, sources)?;
+        ask(ApspQuery { graph: part.as_ref().unwrap_or(self.graph), ..*self })
     }
 
     /// The graph's array, if it is in a file and the driver need not read it. Only a driver finds a negative cycle.
     fn in_place(&self, context: &Context<'_>, method: Method) -> Result<Option<&StoredCells>> {
         let Some(Away::Cells(cells)) = self.graph.away() else { return Ok(None) };
-        let is_plain = self.sources.is_none() && !self.predecessors;
         let has_negative_arc = self.graph.edge_weight_range(context).is_some_and(|(min, _)| min < 0);
-        let method = method.choose(QUESTION, &methods(self.estimates(context)))?;
-        Ok((is_plain && !has_negative_arc && method == Method::FloydWarshall).then_some(cells))
+        let method = self.estimates(context).choose(method, self.predecessors)?;
+        Ok((self.is_whole_matrix() && !has_negative_arc && method == Method::FloydWarshall).then_some(cells))
     }
+}
 
-    fn choose_and_run(&self, context: &Context<'_>, method: Method, sink: &mut Sink<'_>) -> Result<()> {
-        match context.choose(method, QUESTION, &methods(self.estimates(context)))? {
-            Method::Dijkstra => self.run_searches(context, sink),
-            dense_method => self.run_dense(context, dense_method, sink),
-        }
-    }
-
-    fn estimates(&self, context: &Context<'_>) -> Estimates {
+/// Choosing a method.
+impl ApspQuery<'_> {
+    pub(super) fn estimates(&self, context: &Context<'_>) -> Estimates {
         let graph = self.graph;
         let n = graph.len() as f64;
         let rows = self.sources.map_or(n, |sources| sources.len() as f64);
@@ -111,82 +182,117 @@ impl ApspQuery<'_> {
             search_nanos *= BFS_COST_RATIO;
         }
 
+        let may_contract = arcs <= MAX_DEGREE_TO_CONTRACT * n && hierarchy::fits(context, arcs);
+        let contraction_nanos = arcs * CONTRACTION_NANOS / CONTRACTION_TIME_SHARE;
         Estimates {
             floyd_warshall: n * n * steps_per_pair * STEP_NANOS_PER_BYTE * graph.dtype.size() as f64,
             dijkstra: rows * search_nanos,
+            hierarchy: may_contract.then_some(contraction_nanos + rows * n * SWEEP_NANOS),
         }
     }
 
-    /// The vertex of each row.
-    fn row_vertices(&self) -> Vec<u32> {
-        match self.sources {
-            Some(sources) => sources.to_vec(),
-            None => (0..self.graph.len() as u32).collect(),
-        }
+    /// Picks a method, and records it. If `auto` has to give a hierarchy up, it picks the next best.
+    pub(super) fn plan(&self, context: &Context<'_>, asked: Method, estimates: Estimates) -> Result<Plan> {
+        let chosen = estimates.choose(asked, self.predecessors)?;
+        let plan = match chosen {
+            Method::Dijkstra => Plan::Dijkstra,
+            Method::ContractionHierarchy if asked == Method::Auto => {
+                match self.rows_by_hierarchy_if_faster(context, estimates)? {
+                    Some(rows) => Plan::Hierarchy(Box::new(rows)),
+                    None => return self.plan(context, asked, Estimates { hierarchy: None, ..estimates }),
+                }
+            }
+            Method::ContractionHierarchy => {
+                let no_room = || {
+                    let problem =
+                        text![option("method").set(chosen), " has too little memory for this graph's shortcuts"];
+                    too_large(
+                        problem,
+                        text!["use ", option("method").set(Method::Dijkstra), ", or raise ", option("memory")],
+                    )
+                };
+                Plan::Hierarchy(Box::new(self.rows_by_hierarchy(context, None)?.ok_or_else(no_room)?))
+            }
+            dense => Plan::Dense(dense),
+        };
+        context.using(chosen);
+        Ok(plan)
     }
 
-    fn run_searches(&self, context: &Context<'_>, sink: &mut Sink<'_>) -> Result<()> {
-        let potentials = bellman_ford::potentials(context, self.graph)?;
-        let dijkstra = Dijkstra::new(context, self.graph, potentials.as_deref(), Direction::Forward)?;
-        let sources = self.row_vertices();
-        if self.predecessors {
-            dijkstra.paths(context, &sources, sink)
-        } else {
-            dijkstra.distances(context, &sources, sink)
+    /// Absent unless a hierarchy promises to be the fastest method, and the graph contracts.
+    pub(super) fn rows_by_hierarchy_if_faster(
+        &self,
+        context: &Context<'_>,
+        estimates: Estimates,
+    ) -> Result<Option<RowSource>> {
+        if estimates.choose(Method::Auto, self.predecessors)? != Method::ContractionHierarchy {
+            return Ok(None);
         }
+        self.rows_by_hierarchy(context, Some(estimates.time_for_contraction()))
     }
+}
 
-    /// Runs a method that finds all n² distances, however few are wanted.
-    fn run_dense(&self, context: &Context<'_>, method: Method, sink: &mut Sink<'_>) -> Result<()> {
+/// Running a method.
+impl ApspQuery<'_> {
+    pub(super) fn rows_by(&self, context: &Context<'_>, plan: Plan) -> Result<RowSource> {
         let graph = self.graph;
-        let bytes = DENSE_MATRICES * graph.cells() * graph.dtype.size() as u128;
-        context.require_room(bytes, method, Method::Dijkstra)?;
-        bellman_ford::refuse_negative_cycle(context, graph)?;
-
-        let weights = graph.matrix(context)?;
-        let one_arc = floyd_warshall::with_zero_diagonal(context, &weights)?;
-        if method == Method::FloydWarshall && self.sources.is_none() && !self.predecessors {
-            // Its tiles are the answer as they are, so they are never put together.
-            return floyd_warshall::distances(context, &one_arc, sink);
-        }
-
-        let mut distances = all_distances(context, method, one_arc)?;
-        if let Some(sources) = self.sources {
-            distances = select_rows(context, &distances, sources)?;
-        }
-
-        if self.predecessors {
-            return predecessors::find(context, &weights, &self.row_vertices(), &distances, sink);
-        }
-        for place in predecessors::Bands::new(context, &distances).places() {
-            let band = distances.window(place.rows.clone(), place.columns.clone());
-            sink.put(ResultTile::new(place, band))?;
-        }
-        Ok(())
+        let rows = match plan {
+            Plan::Hierarchy(rows) => return Ok(*rows),
+            Plan::Dijkstra => RowSource::searching(context, graph, Reweighted::forward(context, graph)?),
+            Plan::Dense(method) => RowSource::new(graph, Network::Known(self.dense_rows(context, method)?), None),
+        };
+        Ok(rows.to(self.targets))
     }
-}
 
-/// The whole matrix of distances, from the distances over one arc at most.
-fn all_distances(context: &Context<'_>, method: Method, one_arc: Matrix) -> Result<Matrix> {
-    match method {
-        Method::FloydWarshall => product::collect(context, one_arc.dtype(), one_arc.shape(), |sink| {
-            floyd_warshall::distances(context, &one_arc, sink)
-        }),
-        Method::NegativeTriangles => squaring::distances_by(context, one_arc, |matrix| {
-            negative_triangles::multiply(context, [matrix, matrix], Semiring::MinPlus)
-        }),
-        Method::Squaring => squaring::distances(context, one_arc),
-        other => other.lacks_a_driver(),
+    fn rows_by_hierarchy(&self, context: &Context<'_>, max_nanos: Option<f64>) -> Result<Option<RowSource>> {
+        let Reweighted { arcs, potentials } = Reweighted::forward(context, self.graph)?;
+        let request = hierarchy::Request {
+            arcs: &arcs,
+            targets: self.targets.map(|targets| Matrix::list(targets.to_vec())),
+            headroom: potentials.as_ref().map_or(0, |potentials| potentials.spread()),
+            max_nanos,
+        };
+        let built = hierarchy::build(context, request)?;
+        Ok(built.map(|built| RowSource::new(self.graph, Network::Hierarchy(built), potentials).to(self.targets)))
     }
-}
 
-fn select_rows(context: &Context<'_>, distances: &Matrix, sources: &[u32]) -> Result<Matrix> {
-    with_integer!(distances.dtype(), W => {
-        let rows = distances.row_slices::<W>();
-        Matrix::from_rows(context.memory(), (sources.len(), distances.columns()), |index, row: &mut [W]| {
-            row.copy_from_slice(rows[sources[index] as usize]);
+    /// Refuses a dense method that has no room.
+    pub(super) fn require_dense_room(&self, context: &Context<'_>, method: Method) -> Result<()> {
+        let bytes = DENSE_MATRICES * self.graph.cells() * self.graph.dtype.size() as u128;
+        context.require_room(bytes, method, Method::Dijkstra)
+    }
+
+    /// What a dense method starts from.
+    fn one_arc_distances(&self, context: &Context<'_>, method: Method) -> Result<Matrix> {
+        self.require_dense_room(context, method)?;
+        bellman_ford::refuse_negative_cycle(context, self.graph)?;
+        floyd_warshall::with_zero_diagonal(context, &self.graph.matrix(context)?)
+    }
+
+    /// A whole row for each source, by a method that finds all n² distances however few are wanted.
+    fn dense_rows(&self, context: &Context<'_>, method: Method) -> Result<Matrix> {
+        let one_arc = self.one_arc_distances(context, method)?;
+        let distances = match method {
+            Method::FloydWarshall => floyd_warshall::collect(context, &one_arc, Semiring::MinPlus),
+            Method::NegativeTriangles => squaring::distances_by(context, one_arc, |matrix| {
+                negative_triangles::multiply(context, [matrix, matrix], Semiring::MinPlus)
+            }),
+            Method::Squaring => squaring::distances(context, one_arc),
+            other => other.lacks_a_driver(),
+        };
+        self.select_rows(context, distances?)
+    }
+
+    /// The sources' rows of a square matrix.
+    pub(super) fn select_rows(&self, context: &Context<'_>, distances: Matrix) -> Result<Matrix> {
+        let Some(sources) = self.sources else { return Ok(distances) };
+        with_integer!(distances.dtype(), W => {
+            let rows = distances.row_slices::<W>();
+            Matrix::from_rows(context.memory(), (sources.len(), distances.columns()), |index, row: &mut [W]| {
+                row.copy_from_slice(rows[sources[index] as usize]);
+            })
         })
-    })
+    }
 }
 
 #[cfg(test)]
@@ -199,7 +305,7 @@ mod tests {
         let engine = engine();
         let context = Context::new(&engine, None, 0);
         let graph = digraph(&random_weights(200, 9));
-        let fastest = |sources| ApspQuery { graph: &graph, sources, predecessors: false }.fastest(&context).unwrap();
+        let fastest = |sources| ApspQuery { sources, ..ApspQuery::of(&graph) }.fastest(&context).unwrap();
 
         assert_eq!(fastest(None), Method::FloydWarshall);
         assert_eq!(fastest(Some(&[3, 7])), Method::Dijkstra);

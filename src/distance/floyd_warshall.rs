@@ -11,7 +11,8 @@
 //!
 //! Source: Floyd, "Algorithm 97: Shortest path".
 //! Cost: n³ min-plus steps, nearly all of them in products of tiles, and O(n²) memory.
-//! Needs a square matrix of integers with a zero diagonal and no negative cycle.
+//! Needs a square matrix of integers with a zero diagonal and no negative cycle. With min-max products in place of
+//! min-plus, a path is as long as its longest arc, and no arc may be negative.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::{Mutex, PoisonError};
@@ -28,10 +29,11 @@ use crate::data::parallel::spans;
 use crate::data::{Dtype, Matrix, Resources, Result};
 use crate::load::dense::stored;
 use crate::load::save::TileValues;
+use crate::product::bottleneck::BottleneckProduct;
 use crate::product::coding::{Coding, with_lane};
 use crate::product::tiling::{Shape, Tile, TileRequirements, Tiling, diagonals};
 use crate::product::tropical::{self, TropicalTile, Witnesses};
-use crate::product::{Semiring, Sink};
+use crate::product::{self, Semiring, Sink};
 use crate::runtime::{Context, Kept, Task, Work, payload};
 
 /// Tasks grow with the cube of the rounds, so a huge matrix gets wider tiles, or the coordinator would be the limit.
@@ -50,10 +52,20 @@ const NEXT_PIVOT_DIVISOR: usize = 8;
 const MAX_LOOP_SIDE: usize = 64;
 
 /// Hands `sink` the tiles of the distances.
-pub(super) fn distances(context: &Context<'_>, weights: &Matrix, sink: &mut Sink<'_>) -> Result<()> {
+pub(super) fn distances(
+    context: &Context<'_>,
+    weights: &Matrix,
+    semiring: Semiring,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
     let tiling = tiling(context, weights.rows(), weights.dtype());
     let tiles = tiling.tiles().map(|place| weights.window(place.rows, place.columns)).collect();
-    TileGrid::new(tiling, tiles, weights.dtype()).solve(context, sink)
+    TileGrid::new(tiling, tiles, weights.dtype(), semiring).solve(context, sink)
+}
+
+/// The same as one matrix.
+pub(super) fn collect(context: &Context<'_>, weights: &Matrix, semiring: Semiring) -> Result<Matrix> {
+    product::collect(context, weights.dtype(), weights.shape(), |sink| distances(context, weights, semiring, sink))
 }
 
 /// The same for a graph that stays in its file, from which workers read their own tiles.
@@ -65,7 +77,8 @@ pub(super) fn distances_in_place(context: &Context<'_>, graph: &StoredCells, sin
         stored::tile_of(graph, rows, columns).then(StartTile { is_on_diagonal })
     };
     let tiles = context.reading(|| context.run_all(tiling.tiles().map(read)))?;
-    TileGrid::new(tiling, tiles.into_iter().map(|Kept(tile)| tile).collect(), dtype).solve(context, sink)
+    let tiles = tiles.into_iter().map(|Kept(tile)| tile).collect();
+    TileGrid::new(tiling, tiles, dtype, Semiring::MinPlus).solve(context, sink)
 }
 
 fn tiling(context: &Context<'_>, n: usize, dtype: Dtype) -> Tiling {
@@ -83,11 +96,12 @@ struct TileGrid {
     tiles: Vec<Option<Matrix>>,
     /// The type that holds any sum of two distances.
     dtype: Dtype,
+    semiring: Semiring,
 }
 
 impl TileGrid {
-    fn new(tiling: Tiling, tiles: Vec<Matrix>, dtype: Dtype) -> Self {
-        Self { tiling, count: tiles.len().isqrt(), tiles: tiles.into_iter().map(Some).collect(), dtype }
+    fn new(tiling: Tiling, tiles: Vec<Matrix>, dtype: Dtype, semiring: Semiring) -> Self {
+        Self { tiling, count: tiles.len().isqrt(), tiles: tiles.into_iter().map(Some).collect(), dtype, semiring }
     }
 
     fn solve(mut self, context: &Context<'_>, sink: &mut Sink<'_>) -> Result<()> {
@@ -110,7 +124,7 @@ impl TileGrid {
     /// Hands out each update as soon as its tiles are ready, so that no round ends in a barrier. Unless these are the
     /// last rounds, they end in a checkpoint.
     fn run_rounds(&mut self, context: &Context<'_>, rounds: Range<usize>) -> Result<()> {
-        let task = UpdateTile { slab: self.tiling.tile.depth, dtype: self.dtype };
+        let task = UpdateTile { slab: self.tiling.tile.depth, dtype: self.dtype, semiring: self.semiring };
         let memory = self.tiling.memory;
         let checkpoint = (rounds.end < self.count).then_some(rounds.end - 1);
         let mut pending = updates(self.count, rounds).peekable();
@@ -192,6 +206,7 @@ pub(crate) struct UpdateTile {
     slab: usize,
     /// The type that holds any sum of two distances.
     dtype: Dtype,
+    semiring: Semiring,
 }
 
 /// What round k's update of tile (i, j) reads.
@@ -222,7 +237,7 @@ impl Task for UpdateTile {
 
         let tile = widened(&tile)?;
         let updated = match (to_pivot, from_pivot) {
-            (None, None) => with_integer!(dtype, W => closure::<W>(resources, &tile)),
+            (None, None) => with_integer!(dtype, W => closure::<W>(resources, self.semiring, &tile)),
             // The pivot's diagonal is zero, so a product with it already holds the tile's own paths.
             (Some(pivot), None) => self.multiply(resources, &widened(&pivot)?, &tile, None)?,
             (None, Some(pivot)) => self.multiply(resources, &tile, &widened(&pivot)?, None)?,
@@ -285,38 +300,42 @@ impl Task for EndTile {
 }
 
 impl UpdateTile {
-    /// The min-plus product, or the lesser of it and `earlier` in each entry.
+    /// The product, or the lesser of it and `earlier` in each entry.
     fn multiply(&self, resources: &Resources, a: &Matrix, b: &Matrix, earlier: Option<&Matrix>) -> Result<Matrix> {
-        let product = TropicalTile { semiring: Semiring::MinPlus, witnesses: Witnesses::Skip, slab: self.slab };
+        let product = TropicalTile { semiring: self.semiring, witnesses: Witnesses::Skip, slab: self.slab };
         Ok(with_integer!(a.dtype(), W => product.multiply::<W>(resources, a, b, earlier))?.values)
     }
 }
 
 /// The distances within a pivot.
-fn closure<W: Integer>(resources: &Resources, pivot: &Matrix) -> Matrix {
+fn closure<W: Integer>(resources: &Resources, semiring: Semiring, pivot: &Matrix) -> Matrix {
     let side = pivot.rows();
     let mut distances = Grid::<W>::zeroed(side, side);
     distances.par_chunks_mut(side).zip(pivot.row_slices()).for_each(|(row, weights)| row.copy_from_slice(weights));
 
-    close(resources, distances.view_mut());
+    close(resources, semiring, distances.view_mut());
     distances.into()
 }
 
 /// The same method on a grid of two tiles a side, recursively, so that nearly all steps are in large products.
-fn close<W: Integer>(resources: &Resources, mut tile: ArrayViewMut2<'_, W>) {
+fn close<W: Integer>(resources: &Resources, semiring: Semiring, mut tile: ArrayViewMut2<'_, W>) {
     let side = tile.nrows();
     if side <= MAX_LOOP_SIDE {
-        return close_by_triple_loop(resources.isa(), tile);
+        return match semiring {
+            Semiring::MinMax => close_by_triple_loop(resources.isa(), W::max, tile),
+            _ => close_by_triple_loop(resources.isa(), W::plus, tile),
+        };
     }
 
     let half = (side / 2).next_multiple_of(MAX_LOOP_SIDE);
-    run_round_in_place(resources, tile.view_mut(), 0..half, half..side);
-    run_round_in_place(resources, tile, half..side, 0..half);
+    run_round_in_place(resources, semiring, tile.view_mut(), 0..half, half..side);
+    run_round_in_place(resources, semiring, tile, half..side, 0..half);
 }
 
 /// The three steps, which let paths go through the vertices in `chunk`. The tile's other vertices are `rest`.
 fn run_round_in_place<W: Integer>(
     resources: &Resources,
+    semiring: Semiring,
     mut tile: ArrayViewMut2<'_, W>,
     chunk: Range<usize>,
     rest: Range<usize>,
@@ -328,12 +347,12 @@ fn run_round_in_place<W: Integer>(
         s![rest.clone(), rest],
     ));
 
-    close(resources, pivot.view_mut());
+    close(resources, semiring, pivot.view_mut());
     rayon::join(
-        || lower_to_product(resources, from_pivot.view_mut(), Factor::Other(pivot.view()), Factor::Target),
-        || lower_to_product(resources, to_pivot.view_mut(), Factor::Target, Factor::Other(pivot.view())),
+        || lower_to_product(resources, semiring, from_pivot.view_mut(), Factor::Other(pivot.view()), Factor::Target),
+        || lower_to_product(resources, semiring, to_pivot.view_mut(), Factor::Target, Factor::Other(pivot.view())),
     );
-    lower_to_product(resources, other, Factor::Other(to_pivot.view()), Factor::Other(from_pivot.view()));
+    lower_to_product(resources, semiring, other, Factor::Other(to_pivot.view()), Factor::Other(from_pivot.view()));
 }
 
 /// An operand of a product that is made in place.
@@ -352,9 +371,10 @@ impl<W> Factor<'_, W> {
     }
 }
 
-/// Lowers each entry of `target` to that of the min-plus product of `a` and `b`, where that is less.
+/// Lowers each entry of `target` to that of the product of `a` and `b`, where that is less.
 fn lower_to_product<W: Integer>(
     resources: &Resources,
+    semiring: Semiring,
     target: ArrayViewMut2<'_, W>,
     a: Factor<'_, W>,
     b: Factor<'_, W>,
@@ -362,6 +382,9 @@ fn lower_to_product<W: Integer>(
     let isa = resources.isa();
     let a = a.view(&target);
     let b = b.view(&target);
+    if semiring.is_bottleneck() {
+        return BottleneckProduct::new(resources, semiring, a, b).improve(target);
+    }
     let coding = Coding::new(&ValueStats::of(isa, a, W::TOP), &ValueStats::of(isa, b, W::TOP), Semiring::MinPlus);
     with_lane!(coding, W, T => {
         let product = min_plus(isa, (a, coding.encode_a::<T>()), (b, coding.encode_b::<T>()));
@@ -372,7 +395,7 @@ fn lower_to_product<W: Integer>(
 }
 
 /// Floyd's own loop. It works on a padded copy, whose rows have a fixed length and so compile to whole vectors.
-fn close_by_triple_loop<W: Integer>(isa: Isa, mut tile: ArrayViewMut2<'_, W>) {
+fn close_by_triple_loop<W: Integer>(isa: Isa, extend: impl Fn(W, W) -> W, mut tile: ArrayViewMut2<'_, W>) {
     let side = tile.nrows();
     let mut rows = [[W::TOP; MAX_LOOP_SIDE]; MAX_LOOP_SIDE];
     for (row, weights) in rows.iter_mut().zip(tile.outer_iter()) {
@@ -390,7 +413,7 @@ fn close_by_triple_loop<W: Integer>(isa: Isa, mut tile: ArrayViewMut2<'_, W>) {
                         continue;
                     }
                     for (distance, from_k) in row.iter_mut().zip(row_k) {
-                        let through_k = if from_k == W::TOP { W::TOP } else { to_k.plus(from_k) };
+                        let through_k = if from_k == W::TOP { W::TOP } else { extend(to_k, from_k) };
                         *distance = through_k.min(*distance);
                     }
                 }
@@ -407,7 +430,6 @@ fn close_by_triple_loop<W: Integer>(isa: Isa, mut tile: ArrayViewMut2<'_, W>) {
 mod tests {
     use super::*;
     use crate::distance::test_graphs::{self, engine, random_weights, with_zero_diagonal};
-    use crate::product;
 
     #[test]
     fn each_update_comes_once_and_after_those_that_it_reads() {
@@ -437,7 +459,7 @@ mod tests {
 
         for chunk in [None, Some(50)] {
             let context = Context::new(&engine, chunk, 0);
-            let found = product::collect(&context, Dtype::I32, start.shape(), |sink| distances(&context, &start, sink));
+            let found = collect(&context, &start, Semiring::MinPlus);
             assert_eq!(found.unwrap().view::<i32>(), test_graphs::distances(&weights));
         }
     }

@@ -4,79 +4,18 @@
 //! Cost: O(n + m) for each source at worst, and far less where the diameter is small.
 //! Needs arcs that all have the same weight, which is not negative.
 
-use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-use trigon_kernels::{Grid, bits};
+use trigon_kernels::bits;
 
-use super::batches::{batches, group_size};
-use crate::data::graph::{Csr, CsrView};
-use crate::data::matrix::{Integer, with_integer};
-use crate::data::{Dtype, Matrix, Resources, Result};
-use crate::load::save::TileValues;
-use crate::product::Sink;
-use crate::runtime::{Context, Task, Work, payload};
+use crate::data::graph::CsrView;
+use crate::data::matrix::Integer;
 
 /// A set of searches, with a bit for each.
 type SearchSet = u64;
 
-const MAX_SEARCHES: usize = SearchSet::BITS as usize;
-
-/// Hands `sink` a whole row of distances for each source, in order.
-pub(super) fn distances(
-    context: &Context<'_>,
-    arcs: &Csr,
-    weight: i64,
-    dtype: Dtype,
-    sources: &[u32],
-    sink: &mut Sink<'_>,
-) -> Result<()> {
-    let tasks = batches(context, sources, arcs.len(), dtype, MAX_SEARCHES).map(|batch| {
-        let input = BfsInput { arcs: Csr { weights: None, ..arcs.clone() }, sources: batch.sources };
-        (batch.place, Work::new(SearchByLevels { weight, dtype }, input, batch.memory))
-    });
-    sink.run(context, tasks)
-}
-
-/// Gives a row of distances for each source of a batch.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct SearchByLevels {
-    /// The weight of every arc.
-    weight: i64,
-    dtype: Dtype,
-}
-
-pub(crate) struct BfsInput {
-    arcs: Csr,
-    /// U32.
-    sources: Matrix,
-}
-payload!(BfsInput { arcs, sources });
-
-impl Task for SearchByLevels {
-    const NAME: &'static str = "multi-source-bfs";
-    type Input = BfsInput;
-    type Output = TileValues;
-
-    fn run(&self, resources: &Resources, BfsInput { arcs, sources }: BfsInput) -> Result<TileValues> {
-        let n = arcs.len();
-        let arcs = arcs.view();
-        let sources = sources.slice::<u32>();
-        let group = group_size(sources.len(), MAX_SEARCHES);
-
-        with_integer!(self.dtype, W => {
-            let mut distances = Grid::<W>::zeroed(sources.len(), n);
-            let groups = distances.par_chunks_mut(group * n).zip(sources.par_chunks(group));
-            groups.try_for_each(|(rows, sources)| {
-                search(arcs, self.weight, sources, rows);
-                resources.check_cancelled()
-            })?;
-            Ok(distances.into())
-        })
-    }
-}
+pub(super) const MAX_SEARCHES: usize = SearchSet::BITS as usize;
 
 /// Fills a row of distances for each of up to [`MAX_SEARCHES`] sources.
-fn search<W: Integer>(arcs: CsrView<'_, i32>, weight: i64, sources: &[u32], rows: &mut [W]) {
+pub(super) fn search<W: Integer>(arcs: CsrView<'_, i32>, weight: i64, sources: &[u32], rows: &mut [W]) {
     let n = arcs.rows().len();
     rows.fill(W::TOP);
 
@@ -118,6 +57,7 @@ fn search<W: Integer>(arcs: CsrView<'_, i32>, weight: i64, sources: &[u32], rows
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::data::Resources;
     use crate::distance::direction::Direction;
     use crate::distance::test_graphs::{NO_PATH, digraph, weights};
 

@@ -9,17 +9,13 @@ use std::hint::black_box;
 
 use trigon_kernels::{Buffer, Isa};
 
+use super::lanes::{self, LANES};
 use super::radix_heap::RadixHeap;
 use crate::data::graph::CsrView;
 use crate::data::matrix::Integer;
 
-/// The most searches that run together.
-pub(super) const LANES: usize = 16;
-
 /// A scan of a vertex in all lanes costs about as much as this many scans in a single search.
 const SCAN_COST_RATIO: usize = 2;
-/// The labels of this many vertices stay in the nearest cache while each row takes its lane from them.
-const VERTICES_AT_ONCE: usize = 128;
 
 /// One thread's working space, reused from group to group.
 pub(super) struct MultiSourceDijkstra<W> {
@@ -48,7 +44,8 @@ impl<W: Integer> MultiSourceDijkstra<W> {
             #[inline(always)]
             move || {
                 let scans = self.settle_labels(arcs, sources, queue);
-                self.copy_lanes(rows);
+                let labels = &*self.labels;
+                lanes::copy_to_rows(rows, labels.len(), |vertex| labels[vertex]);
                 let single_source_scans = rows.len();
                 SCAN_COST_RATIO * scans <= single_source_scans
             },
@@ -88,19 +85,6 @@ impl<W: Integer> MultiSourceDijkstra<W> {
         }
         scans
     }
-
-    /// Transposes the labels into a row for each source.
-    #[inline(always)]
-    fn copy_lanes(&self, rows: &mut [W]) {
-        let n = self.labels.len();
-        for (chunk, labels) in self.labels.chunks(VERTICES_AT_ONCE).enumerate() {
-            for (lane, row) in rows.chunks_exact_mut(n).enumerate() {
-                for (distance, labels) in row[chunk * VERTICES_AT_ONCE..].iter_mut().zip(labels) {
-                    *distance = labels[lane];
-                }
-            }
-        }
-    }
 }
 
 /// Lowers the labels at an arc's head by those at its tail. Returns the least label that fell, or `TOP` if none did.
@@ -138,7 +122,7 @@ mod tests {
 
     #[test]
     fn one_group_leaves_nothing_behind_for_the_next() {
-        let n = VERTICES_AT_ONCE + 5;
+        let n = 8 * LANES + 5;
         let weights = random_weights(n, 100);
         let expected = distances(&weights);
         let arcs = Direction::Forward.arcs(&Resources::for_tests(), &digraph(&weights)).unwrap();

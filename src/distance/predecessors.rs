@@ -49,7 +49,7 @@ pub(super) fn find(
 }
 
 /// A matrix of distances cut into bands of whole rows, each with as many entries as a tile of the product would have.
-pub(super) struct Bands {
+struct Bands {
     shape: (usize, usize),
     height: usize,
     slab: usize,
@@ -57,7 +57,7 @@ pub(super) struct Bands {
 }
 
 impl Bands {
-    pub fn new(context: &Context<'_>, distances: &Matrix) -> Self {
+    fn new(context: &Context<'_>, distances: &Matrix) -> Self {
         let (rows, n) = distances.shape();
         let requirements = tropical::requirements(distances.dtype(), Witnesses::Find);
         let Tiling { tile, memory, .. } = Tiling::new(context, Shape { rows, depth: n, columns: n }, requirements);
@@ -69,7 +69,7 @@ impl Bands {
         }
     }
 
-    pub fn places(&self) -> impl Iterator<Item = Tile> + Send + use<> {
+    fn places(&self) -> impl Iterator<Item = Tile> + Send + use<> {
         let (rows, n) = self.shape;
         spans(0..rows, self.height).map(move |rows| Tile { rows, columns: 0..n })
     }

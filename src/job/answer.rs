@@ -1,5 +1,7 @@
 //! A job's answer. It serialises to the command line's JSON, and displays as its table.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use crate::data::{Dtype, Error, Solution, Weight};
@@ -16,6 +18,12 @@ pub struct Answer {
     /// The number of whatever was counted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub count: Option<u64>,
+    /// Numbers that sum up the whole graph, by name, such as `mean_distance`.
+    #[serde(flatten)]
+    pub figures: BTreeMap<&'static str, Figure>,
+    /// The vertices or edges with the highest scores, best first.
+    #[serde(rename = "results", skip_serializing_if = "Option::is_none")]
+    pub leaders: Option<Vec<Leader>>,
     /// Solutions, best first.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub results: Option<Vec<Solution>>,
@@ -57,15 +65,45 @@ pub(super) struct Wording {
     pub counted: [&'static str; 2],
     /// What to say when `results` is empty.
     pub none: &'static str,
-    /// Whether solutions are cycles with a direction.
-    pub are_routes: bool,
+    pub shape: SolutionShape,
     /// What a solution's weight and vertices are.
     pub headings: [&'static str; 2],
 }
 
+/// How a solution's vertices follow each other.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum SolutionShape {
+    Set,
+    Path,
+    RoundTrip,
+}
+
+/// One number in an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Figure {
+    /// An exact count.
+    Count(u128),
+    /// A mean or a share.
+    Real(f64),
+    /// A mean of nothing.
+    Undefined,
+}
+
+/// A vertex or an edge, with its score.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Leader {
+    /// The vertex, or the edge's two ends.
+    pub vertices: Vec<String>,
+    /// Its score.
+    pub score: Figure,
+}
+
 impl Default for Wording {
     fn default() -> Self {
-        Self { counted: [""; 2], none: "", are_routes: false, headings: ["weight", "vertices"] }
+        Self { counted: [""; 2], none: "", shape: SolutionShape::Set, headings: ["weight", "vertices"] }
     }
 }
 
@@ -168,17 +206,27 @@ impl Answer {
 
     /// Cycles, which are shown as round trips if they have a direction.
     pub(super) fn cycles(cycles: impl IntoIterator<Item = Solution>, directed: bool, none: &'static str) -> Self {
-        let wording = Wording { none, are_routes: directed, ..Wording::default() };
-        Self { results: Some(cycles.into_iter().collect()), wording, ..Self::default() }
+        Self::solutions(cycles, if directed { SolutionShape::RoundTrip } else { SolutionShape::Set }, none)
     }
 
     /// Solutions whose vertices make no round trip.
     pub(super) fn sets(sets: impl IntoIterator<Item = Solution>, none: &'static str) -> Self {
-        Self {
-            results: Some(sets.into_iter().collect()),
-            wording: Wording { none, ..Wording::default() },
-            ..Self::default()
-        }
+        Self::solutions(sets, SolutionShape::Set, none)
+    }
+
+    pub(super) fn solutions(
+        found: impl IntoIterator<Item = Solution>,
+        shape: SolutionShape,
+        none: &'static str,
+    ) -> Self {
+        let wording = Wording { none, shape, ..Wording::default() };
+        Self { results: Some(found.into_iter().collect()), wording, ..Self::default() }
+    }
+
+    #[must_use]
+    pub(super) fn with_figure(mut self, name: &'static str, figure: Figure) -> Self {
+        self.figures.insert(name, figure);
+        self
     }
 
     /// The same answer, with other headings over its solutions.

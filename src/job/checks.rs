@@ -1,6 +1,6 @@
 //! Checks that the options of several queries share.
 
-use crate::data::diagnostic::{bad_option, option, text};
+use crate::data::diagnostic::{Mention, bad_option, option, text};
 use crate::data::graph::WeightedGraph;
 use crate::data::weight::{CellValue, Rounding, Scale};
 use crate::data::{Result, words};
@@ -34,8 +34,33 @@ pub(super) fn check_undirected(graph: &WeightedGraph) -> Result<()> {
     if !graph.directed {
         return Ok(());
     }
-    let problem = "patterns are found in undirected graphs, and this one is directed";
+    let problem = "patterns and trusses are found in undirected graphs, and this one is directed";
     Err(bad_option(problem, text!["add ", option("directed").off(), ", or use the cycle command"]).into())
+}
+
+/// Refuses options that each ask a different question, if more than one is set.
+pub(super) fn check_exclusive(options: &[(&str, bool)]) -> Result<()> {
+    let set: Vec<Mention> = options.iter().filter(|(_, is_set)| *is_set).map(|(name, _)| option(name)).collect();
+    let [first, second, ..] = &set[..] else { return Ok(()) };
+    let problem = text![first.clone(), " and ", second.clone(), " don't go together"];
+    Err(bad_option(problem, "ask one question at a time").into())
+}
+
+/// Refuses a list of vertices with a number that is none.
+pub(super) fn check_vertices(name: &str, vertices: Option<&[u32]>, graph: &WeightedGraph) -> Result<()> {
+    let Some(stranger) = vertices.unwrap_or_default().iter().find(|&&vertex| vertex as usize >= graph.len()) else {
+        return Ok(());
+    };
+    let problem = text![option(name), " holds {stranger}, which is no vertex"];
+    Err(bad_option(problem, format!("give numbers below {}", graph.len())).into())
+}
+
+/// The vertex that an option names.
+pub(super) fn vertex_named(option_name: &str, name: &str, graph: &WeightedGraph) -> Result<u32> {
+    graph.names.finder()(name).ok_or_else(|| {
+        let problem = text![option(option_name), ": the graph has no vertex ", words::quoted(name)];
+        bad_option(problem, "spell it as the graph does").into()
+    })
 }
 
 /// The number that an option holds as text, in a graph's units.

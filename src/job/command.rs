@@ -4,6 +4,7 @@ use super::answer::Answer;
 use super::ask::{Query, Run};
 use super::graph::Graph;
 use super::matrix_outputs::WrittenMatrices;
+use super::solution_list::SolutionList;
 use crate::data::diagnostic::{Text, bad_option, option, text};
 use crate::data::{Result, words};
 use crate::io::write::{Finished, Heading, ListTarget, ListWriter, Output};
@@ -29,6 +30,8 @@ pub(super) struct RunningJob<'a> {
     pub written: Option<Finished>,
     /// What has been written to the problem's own output.
     pub second_written: Option<Finished>,
+    /// Where the answer's solutions will be written.
+    pub solution_list: Option<SolutionList>,
 }
 
 impl<'a> RunningJob<'a> {
@@ -69,6 +72,13 @@ impl<'a> RunningJob<'a> {
         }
         let cure = text!["leave out ", option("output"), alternatives.into()];
         Err(bad_option("this question's answer is printed, and writes no file", cure).into())
+    }
+
+    /// Opens any output for the answer's solutions, each of which has so many vertices or more.
+    pub fn list_solutions(&mut self, least_width: usize) -> Result<()> {
+        let target = self.output.map(|output| ListTarget::open(self.run.context, output)).transpose()?;
+        self.solution_list = target.map(|target| SolutionList { target, least_width });
+        Ok(())
     }
 
     pub fn open_list(&self, output: &Output, headings: impl Into<Vec<Heading>>) -> Result<ListWriter> {

@@ -16,6 +16,8 @@ use crate::runtime::{Context, Engine};
 
 /// The weight of a triangle.
 pub(super) const TRIANGLE: Sums = Sums::Copy { vertices: 3, edges: 3 };
+/// Johnson's reweighting adds two paths' lengths to a third.
+pub(super) const PATHS: Sums = Sums::PerVertex(4);
 
 /// Vertices with names, and edges with exact weights. Clones share them, and any thread may ask.
 ///

@@ -62,7 +62,7 @@ impl TileSink for MatrixWriters {
     }
 
     fn takes_any_integers(&self) -> bool {
-        matches!(self.conversion, Conversion::Distances { .. })
+        matches!(self.conversion, Conversion::Distances { .. } | Conversion::Widths { .. })
     }
 
     fn share(&mut self, context: &Context<'_>) -> Result<Option<Finisher>> {

@@ -18,4 +18,6 @@ pub mod problem;
 pub mod query;
 pub(crate) mod render;
 pub(crate) mod run;
+mod scores;
+mod solution_list;
 pub(crate) mod tasks;

@@ -3,6 +3,9 @@
 pub use super::between::Between;
 use super::command::Command;
 pub use super::query::arbitrage::Arbitrage;
+pub use super::query::betweenness::Betweenness;
+pub use super::query::closeness::Closeness;
+pub use super::query::clustering::Clustering;
 pub use super::query::colored::Colored;
 pub use super::query::count::Count;
 pub use super::query::cycle::Cycle;
@@ -13,12 +16,14 @@ pub use super::query::matching::Match;
 pub use super::query::metric::Metric;
 pub use super::query::negative::Negative;
 pub use super::query::pareto::Dominance;
+pub use super::query::path::Path;
 pub use super::query::pattern::Pattern;
 pub use super::query::product::{Product, ProductKind};
 pub use super::query::radius::Radius;
 pub use super::query::sample::Sample;
 pub use super::query::subgraph::Subgraph;
 pub use super::query::triangle::Triangle;
+pub use super::query::truss::Truss;
 use crate::io::ReadOptions;
 
 macro_rules! problems {
@@ -58,8 +63,27 @@ macro_rules! problems {
     };
 }
 problems!(
-    Info, Triangle, Count, Sample, Detect, Negative, Product, Metric, Arbitrage, Apsp, Radius, Subgraph, Cycle,
-    Colored, Dominance, Match
+    Info,
+    Triangle,
+    Count,
+    Sample,
+    Detect,
+    Negative,
+    Product,
+    Metric,
+    Arbitrage,
+    Apsp,
+    Radius,
+    Subgraph,
+    Cycle,
+    Colored,
+    Dominance,
+    Match,
+    Path,
+    Closeness,
+    Betweenness,
+    Clustering,
+    Truss
 );
 
 impl Problem {

@@ -1,10 +1,11 @@
 //! An answer as text for people. Names are made printable, so that none can steer a terminal.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::answer::{Answer, Bin, Deal, Description, Extremes, Trade, Wording};
+use super::answer::{Answer, Bin, Deal, Description, Extremes, Figure, Leader, SolutionShape, Trade, Wording};
 use crate::data::words::{counted, grouped, printable};
 use crate::data::{Solution, Weight};
 use crate::io::ColumnRole;
@@ -15,6 +16,8 @@ const BAR_WIDTH: u128 = 40;
 /// The significant digits of a gain, however small it is.
 const GAIN_DIGITS: f64 = 7.0;
 const MAX_GAIN_PLACES: f64 = 16.0;
+/// The significant digits of a score. A file has them all.
+const SCORE_DIGITS: i32 = 6;
 
 /// Rows of text in columns. `alignment` has `<` or `>` for each column.
 pub fn table(alignment: &str, rows: impl IntoIterator<Item = Vec<String>>) -> String {
@@ -60,6 +63,8 @@ impl Display for Answer {
         let sections = [
             self.description.as_ref().map(Description::to_string),
             self.count.map(|count| counted(count, one, many) + "\n"),
+            Some(figures(&self.figures)),
+            self.leaders.as_deref().map(|best| leaders(best, &self.wording)),
             self.results.as_deref().map(|results| solutions(results, &self.wording)),
             self.histogram.as_deref().map(histogram),
             self.trades.as_deref().map(trades),
@@ -81,11 +86,37 @@ fn solutions(solutions: &[Solution], wording: &Wording) -> String {
         return if wording.none.is_empty() { String::new() } else { format!("{}\n", wording.none) };
     }
     let row = |(rank, Solution { vertices, weight }): (u64, &Solution)| {
-        let vertices = if wording.are_routes { route(vertices) } else { joined(vertices, ", ") };
+        let vertices = match wording.shape {
+            SolutionShape::Set => joined(vertices, ", "),
+            SolutionShape::Path => joined(vertices, " → "),
+            SolutionShape::RoundTrip => route(vertices),
+        };
         [grouped(rank), weight.to_string(), vertices]
     };
     let [weight, vertices] = wording.headings;
     headed(">><", ["#", weight, vertices], (1..).zip(solutions).map(row))
+}
+
+fn figures(figures: &BTreeMap<&str, Figure>) -> String {
+    table("<<", figures.iter().map(|(name, &value)| vec![name.replace('_', " "), figure(value)]))
+}
+
+fn figure(figure: Figure) -> String {
+    match figure {
+        Figure::Count(count) => grouped(count),
+        Figure::Real(0.0) => "0".to_owned(),
+        Figure::Real(value) => {
+            let digits_before_point = value.abs().log10().floor() as i32 + 1;
+            format!("{value:.*}", (SCORE_DIGITS - digits_before_point).max(0) as usize)
+        }
+        Figure::Undefined => "none".to_owned(),
+    }
+}
+
+fn leaders(leaders: &[Leader], wording: &Wording) -> String {
+    let row = |(rank, leader): (u64, &Leader)| [grouped(rank), figure(leader.score), joined(&leader.vertices, ", ")];
+    let [score, vertices] = wording.headings;
+    headed(">><", ["#", score, vertices], (1..).zip(leaders).map(row))
 }
 
 fn histogram(bins: &[Bin]) -> String {

@@ -112,8 +112,12 @@ impl Job {
             run,
             written: None,
             second_written: None,
+            solution_list: None,
         };
         let answer = self.problem.command().run(&mut job)?;
+        if let Some(list) = job.solution_list {
+            job.written = Some(run.context.writing(|| list.write(&answer))?);
+        }
         run.context.ledger().check_inputs()?;
         run.context.check_cancelled()?;
 

@@ -1,6 +1,7 @@
 //! Matrix products. Each driver cuts its result into tiles, and hands the finished ones to a [`Sink`].
 
 pub(crate) mod boolean;
+pub(crate) mod bottleneck;
 pub(crate) mod coding;
 mod costs;
 pub(crate) mod dominance;

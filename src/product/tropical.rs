@@ -1,4 +1,5 @@
-//! The min-plus product, C[i,j] = min over k of A[i,k] + B[k,j], and the max-plus product, by the definition.
+//! The min-plus product, C[i,j] = min over k of A[i,k] + B[k,j], and the max-plus product, by the definition. The
+//! [`bottleneck`](super::bottleneck) products share their tiles.
 //!
 //! Cost: O(mkn) steps on the tropical kernel, in the narrowest lanes that are exact for each slab of the operands.
 //! Needs operands of one type in which every sum fits, as [`prepare`] gives them.
@@ -8,11 +9,12 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use trigon_kernels::{Grid, tropical};
 
+use super::bottleneck::BottleneckProduct;
 use super::coding::{Coding, with_lane};
 use super::tiling::{Factors, Shape, TileRequirements, Tiling};
 use super::{Semiring, Sink, operands};
 use crate::data::diagnostic::too_large;
-use crate::data::matrix::{Number, Operand, ValueStats, with_number};
+use crate::data::matrix::{Infinity, Number, Operand, ValueStats, with_number};
 use crate::data::{Dtype, Matrix, Resources, Result};
 use crate::load::save::TileValues;
 use crate::runtime::{Context, Task, Work};
@@ -36,6 +38,9 @@ pub(crate) fn prepare(context: &Context<'_>, a: &Operand, b: &Operand, semiring:
     let infinity = semiring.infinity();
     let [a_extremes, b_extremes] =
         [operands::extremes(context, a, infinity)?, operands::extremes(context, b, infinity)?];
+    if semiring.is_bottleneck() {
+        return Ok(operands::unify(context, a, b, Infinity::Neither)?.map(|operand| operand.matrix));
+    }
     let [a, b] = operands::unify(context, a, b, infinity)?;
     let [a_extremes, b_extremes] = operands::unify(context, &a_extremes, &b_extremes, infinity)?;
     let dtype = a.matrix.dtype();
@@ -183,6 +188,10 @@ impl TropicalTile {
         first_k: usize,
         best: &mut BestSoFar<S>,
     ) -> usize {
+        if self.semiring.is_bottleneck() {
+            BottleneckProduct::new(resources, self.semiring, a, b).improve(best.values.view_mut());
+            return a.len() * b.ncols();
+        }
         let isa = resources.isa();
         let no_path = self.semiring.no_path::<S>();
         let (of_a, of_b) = rayon::join(|| ValueStats::of(isa, a, no_path), || ValueStats::of(isa, b, no_path));

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 
 use crate::data::graph::{Csr, Halves, PackedNames};
 use crate::data::matrix::Bits;
-use crate::data::{Error, Matrix, Result};
+use crate::data::{Dtype, Error, Matrix, Result};
 
 /// What a task can take or give. A struct gets this from [`payload!`], and a small value from [`Value`].
 pub(crate) trait Payload: Sized + Send {
@@ -22,8 +22,40 @@ pub(crate) trait Payload: Sized + Send {
 /// Marks a type that holds no matrix, and travels in the header.
 pub(crate) trait Value: Serialize + DeserializeOwned + Send {}
 
-/// Makes a struct a [`Payload`], given all of its fields: `payload!(Operands { a, b });`.
+/// Makes a struct a [`Payload`], given all of its fields: `payload!(Operands { a, b });`. An enum gives a name to each
+/// variant's: `payload!(enum Rows { Sparse(arcs), Dense(bits, weights) });`.
 macro_rules! payload {
+    (enum $name:ident { $($variant:ident($($field:ident),*)),* $(,)? }) => {
+        const _: () = {
+            use $crate::runtime::{Packer, Payload, Unpacker, Value};
+
+            #[derive(serde::Serialize, serde::Deserialize)]
+            enum Tag {
+                $($variant),*
+            }
+            impl Value for Tag {}
+
+            impl Payload for $name {
+                fn pack(self, packer: &mut Packer) {
+                    match self {
+                        $(Self::$variant($($field),*) => {
+                            Tag::$variant.pack(packer);
+                            $($field.pack(packer);)*
+                        })*
+                    }
+                }
+
+                fn unpack(unpacker: &mut Unpacker) -> $crate::data::Result<Self> {
+                    match Tag::unpack(unpacker)? {
+                        $(Tag::$variant => {
+                            $(let $field = Payload::unpack(unpacker)?;)*
+                            Ok(Self::$variant($($field),*))
+                        })*
+                    }
+                }
+            }
+        };
+    };
     ($name:ident { $($field:ident),* $(,)? }) => {
         impl $crate::runtime::Payload for $name {
             fn pack(self, packer: &mut $crate::runtime::Packer) {
@@ -117,6 +149,7 @@ fn malformed(cause: impl std::fmt::Display) -> Error {
 
 impl Value for () {}
 impl Value for bool {}
+impl Value for Dtype {}
 impl Value for i64 {}
 impl Value for u64 {}
 impl Value for usize {}

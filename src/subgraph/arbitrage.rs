@@ -25,26 +25,35 @@ const COST_UNITS: f64 = (1u64 << 44) as f64;
 /// Potentials are clamped to this, for the same reason. Any potentials give the same answer.
 const MAX_POTENTIAL: i64 = 1 << 54;
 
-/// The best `top` profitable cycles of at most `trades` trades, best first, each with its gain.
+/// Which cycles are wanted.
+#[derive(Clone, Copy)]
+pub(crate) struct TradeQuery {
+    pub max_trades: usize,
+    pub fee: Decimal,
+    pub top: usize,
+    /// A vertex at which every cycle must start.
+    pub through: Option<u32>,
+}
+
+/// The best profitable cycles, best first, each with its gain.
 pub(crate) fn best(
     context: &Context<'_>,
     graph: &WeightedGraph,
-    trades: usize,
-    fee: Decimal,
-    top: usize,
+    query: TradeQuery,
     method: Method,
 ) -> Result<Vec<(Vec<u32>, f64)>> {
     context.choose(method, "a search for arbitrage", &METHODS)?;
 
-    let arcs = reduced_costs(context, graph, fee)?;
-    let cycles = cheapest_negative_cycles(context, &arcs, trades.min(graph.len()), top)?;
+    let arcs = reduced_costs(context, graph, query.fee)?;
+    let max_trades = query.max_trades.min(graph.len());
+    let cycles = cheapest_negative_cycles(context, &arcs, TradeQuery { max_trades, ..query })?;
 
     let weight = graph.arc_weigher();
     let mut profitable = Vec::new();
     for Occurrence { vertices, .. } in cycles {
         let next_vertices = vertices.iter().cycle().skip(1);
         let rates = vertices.iter().zip(next_vertices).map(|(&from, &to)| rate(weight(from, to)));
-        let gain = exact_gain(rates.filter_map(Decimal::of_float), fee);
+        let gain = exact_gain(rates.filter_map(Decimal::of_float), query.fee);
         if gain > 0.0 {
             profitable.push((vertices, gain));
         }
@@ -57,17 +66,17 @@ fn rate(weight: i64) -> f64 {
     f64::from_bits(weight as u64)
 }
 
-/// The cheapest `top`, of any length up to `max_length`. Among equals, the shorter wins.
-fn cheapest_negative_cycles(
-    context: &Context<'_>,
-    arcs: &CostedArcs,
-    max_length: usize,
-    top: usize,
-) -> Result<Vec<Occurrence>> {
+/// Among equals, the shorter wins.
+fn cheapest_negative_cycles(context: &Context<'_>, arcs: &CostedArcs, query: TradeQuery) -> Result<Vec<Occurrence>> {
+    let TradeQuery { max_trades, top, through, .. } = query;
     let mut cheapest = Vec::new();
     let mut costs = Interval::NEGATIVE;
-    for length in 2..=max_length {
-        cheapest.extend(cycle_search::find(context, arcs, length, Criteria::cheapest_within(top, costs))?);
+    for length in 2..=max_trades {
+        let criteria = Criteria::cheapest_within(top, costs);
+        cheapest.extend(match through {
+            Some(vertex) => cycle_search::find_through(context, arcs, vertex, length, criteria)?,
+            None => cycle_search::find(context, arcs, length, criteria)?,
+        });
         cheapest.sort_by_key(|cycle| cycle.cost);
         cheapest.truncate(top);
         if let Some(last) = cheapest.get(top - 1) {

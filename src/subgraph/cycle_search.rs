@@ -60,7 +60,11 @@ pub(super) fn find(
     let lower_bound = |root: Root| length as i64 * root.cost;
     let make_work = |criteria, roots| {
         let input = CycleInput { arcs: arcs.clone(), roots };
-        Work::new(SearchCycles { length, criteria }, input, TASK_BYTES_PER_VERTEX * arcs.out.len())
+        Work::new(
+            SearchCycles { length, criteria, rooting: Rooting::CheapestArc },
+            input,
+            TASK_BYTES_PER_VERTEX * arcs.out.len(),
+        )
     };
     if arcs.is_directed() {
         branch_and_bound::search(context, roots::of_arcs(&arcs.out), criteria, lower_bound, make_work)
@@ -69,11 +73,70 @@ pub(super) fn find(
     }
 }
 
-/// Finds the best cycles that have one of some roots as their cheapest arc.
+/// As [`find`], for the cycles through one vertex of a directed graph. They start there.
+pub(super) fn find_through(
+    context: &Context<'_>,
+    arcs: &CostedArcs,
+    vertex: u32,
+    length: usize,
+    criteria: Criteria,
+) -> Result<Vec<Occurrence>> {
+    let out = arcs.out.weighted_view::<i64>();
+    let mut roots: Vec<Root> = out.arcs(vertex as usize).map(|(to, cost)| Root { cost, from: vertex, to }).collect();
+    roots.sort_unstable();
+
+    let least_cost = out.weights.iter().copied().min().unwrap_or(0);
+    let lower_bound = |root: Root| root.cost + (length - 1) as i64 * least_cost;
+    let make_work = |criteria, roots| {
+        let task = SearchCycles { length, criteria, rooting: Rooting::FirstArc { least_cost } };
+        Work::new(task, CycleInput { arcs: arcs.clone(), roots }, TASK_BYTES_PER_VERTEX * arcs.out.len())
+    };
+    branch_and_bound::search(context, roots.into_iter(), criteria, lower_bound, make_work)
+}
+
+/// Which arc of a cycle is its root.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+enum Rooting {
+    CheapestArc,
+    /// The one that leaves a given vertex. No arc at all costs less than `least_cost`.
+    FirstArc {
+        least_cost: i64,
+    },
+}
+
+/// The arcs that a root's cycles may have besides it.
+#[derive(Clone, Copy)]
+struct OtherArcs {
+    root: Root,
+    rooting: Rooting,
+    directed: bool,
+}
+
+impl OtherArcs {
+    #[inline(always)]
+    fn least_cost(self, count: usize) -> i64 {
+        match self.rooting {
+            Rooting::CheapestArc => self.root.cost * count as i64,
+            Rooting::FirstArc { least_cost } => least_cost * count as i64,
+        }
+    }
+
+    #[inline(always)]
+    fn include(self, cost: i64, from: u32, to: u32) -> bool {
+        match self.rooting {
+            Rooting::CheapestArc if self.directed => self.root.precedes_arc(cost, from, to),
+            Rooting::CheapestArc => self.root.precedes_edge(cost, from, to),
+            Rooting::FirstArc { .. } => true,
+        }
+    }
+}
+
+/// Finds the best cycles that have one of some roots.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SearchCycles {
     length: usize,
     criteria: Criteria,
+    rooting: Rooting,
 }
 
 pub(crate) struct CycleInput {
@@ -91,8 +154,7 @@ impl Task for SearchCycles {
         let Roots(roots) = input.roots;
         let best = SharedTopK::new(&self.criteria.top_k);
         let cancellation = resources.cancellation();
-        let new_search =
-            || PathSearch::new(cancellation, &input.arcs, self.length, Incumbents::new(&self.criteria, &best));
+        let new_search = || PathSearch::new(cancellation, &input.arcs, self, Incumbents::new(&self.criteria, &best));
         share_out(cancellation, 0..roots.len(), 1, new_search, |search, turn| search.search_from(roots[turn.start]));
         Ok(best.into_sorted())
     }
@@ -103,7 +165,7 @@ struct PathSearch<'a> {
     cancellation: &'a Cancellation,
     out: CsrView<'a, i64>,
     into: CsrView<'a, i64>,
-    directed: bool,
+    other_arcs: OtherArcs,
     length: usize,
     incumbents: Incumbents<'a>,
     path: Occurrence,
@@ -114,13 +176,19 @@ struct PathSearch<'a> {
 }
 
 impl<'a> PathSearch<'a> {
-    fn new(cancellation: &'a Cancellation, arcs: &'a CostedArcs, length: usize, incumbents: Incumbents<'a>) -> Self {
+    fn new(
+        cancellation: &'a Cancellation,
+        arcs: &'a CostedArcs,
+        task: &SearchCycles,
+        incumbents: Incumbents<'a>,
+    ) -> Self {
+        let SearchCycles { length, rooting, .. } = *task;
         let table_count = ((length - 1) / 2).clamp(1, MAX_RETURN_TABLES);
         Self {
             cancellation,
             out: arcs.out.weighted_view(),
             into: arcs.into.as_ref().unwrap_or(&arcs.out).weighted_view(),
-            directed: arcs.is_directed(),
+            other_arcs: OtherArcs { root: Root::default(), rooting, directed: arcs.is_directed() },
             length,
             incumbents,
             path: Occurrence::default(),
@@ -135,6 +203,7 @@ impl<'a> PathSearch<'a> {
 
     fn search_from(&mut self, root: Root) {
         self.incumbents.refresh();
+        self.other_arcs.root = root;
         self.path = Occurrence { vertices: vec![root.from, root.to], ..Occurrence::at(root) };
         for arcs in 1..=self.returns.len() {
             self.fill_return_table(arcs);
@@ -151,7 +220,7 @@ impl<'a> PathSearch<'a> {
     fn fill_return_table(&mut self, arcs: usize) {
         let root = self.path.root;
         let limit = self.cost_limit();
-        let min_cost_of_other_arcs = root.cost * (self.length - arcs) as i64;
+        let min_cost_of_other_arcs = root.cost + self.other_arcs.least_cost(self.length - arcs - 1);
         let (shorter_tables, tables) = self.returns.split_at_mut(arcs - 1);
         let table = &mut tables[0];
         table.clear();
@@ -159,7 +228,7 @@ impl<'a> PathSearch<'a> {
         let mut step_back_from = |to: u32, onward: i64| {
             for (from, cost) in self.into.arcs(to as usize) {
                 let can_win = min_cost_of_other_arcs + onward + cost <= limit;
-                if can_win && from != root.from && follows_root(root, self.directed, cost, from, to) {
+                if can_win && from != root.from && self.other_arcs.include(cost, from, to) {
                     table.lower(from, onward + cost);
                 }
             }
@@ -181,7 +250,7 @@ impl<'a> PathSearch<'a> {
     fn return_bound(&self, vertex: u32, arcs: usize) -> i64 {
         match self.returns.get(arcs - 1) {
             Some(table) => table.cost(vertex),
-            None => self.cheapest_long_return + self.path.root.cost * (arcs - self.returns.len()) as i64,
+            None => self.cheapest_long_return + self.other_arcs.least_cost(arcs - self.returns.len()),
         }
     }
 
@@ -198,11 +267,10 @@ impl<'a> PathSearch<'a> {
             return;
         }
 
-        let root = self.path.root;
-        let min_cost_of_other_arcs = cost + root.cost * (arcs_left - 1) as i64;
+        let min_cost_of_other_arcs = cost + self.other_arcs.least_cost(arcs_left - 1);
         let mut limit = self.cost_limit();
         for (next, arc_cost) in self.out.arcs(last as usize) {
-            if min_cost_of_other_arcs + arc_cost > limit || !follows_root(root, self.directed, arc_cost, last, next) {
+            if min_cost_of_other_arcs + arc_cost > limit || !self.other_arcs.include(arc_cost, last, next) {
                 continue;
             }
             let return_bound = self.return_bound(next, arcs_left - 1);
@@ -223,12 +291,6 @@ impl<'a> PathSearch<'a> {
             limit = self.cost_limit();
         }
     }
-}
-
-/// Whether an arc comes after the root, as every other arc of the root's cycles must.
-#[inline(always)]
-fn follows_root(root: Root, directed: bool, cost: i64, from: u32, to: u32) -> bool {
-    if directed { root.precedes_arc(cost, from, to) } else { root.precedes_edge(cost, from, to) }
 }
 
 /// The cheapest walk of some number of arcs to the root's tail, from each vertex that has one.
@@ -291,7 +353,7 @@ mod tests {
         let edges: Vec<_> = (0..5).flat_map(|v| (0..v).map(move |u| ([u, v], 1))).collect();
         let out = undirected(5, &edges);
         let roots = Roots(roots::of_edges(&out).collect());
-        let task = SearchCycles { length: 5, criteria: Criteria::cheapest(100) };
+        let task = SearchCycles { length: 5, criteria: Criteria::cheapest(100), rooting: Rooting::CheapestArc };
 
         let cycles = task.run(&Resources::for_tests(), CycleInput { arcs: CostedArcs { out, into: None }, roots });
 

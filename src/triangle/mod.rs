@@ -1,4 +1,5 @@
-//! Triangles: the best, how many, a random one, any one, and all of them.
+//! Triangles: the best, how many, a random one, any one, and all of them. Also what is built from triangles:
+//! clustering, trusses and cliques.
 //!
 //! Each question has a file with its table of methods, and each method has a file with its driver and its task.
 //!
@@ -9,10 +10,13 @@
 
 // The questions.
 mod best;
+pub(crate) mod cliques;
+pub(crate) mod clustering;
 mod count;
 mod detect;
 mod list;
 mod sample;
+pub(crate) mod truss;
 
 // The methods.
 mod czumaj_lingas;
@@ -36,8 +40,10 @@ mod arc_bits;
 mod chunks;
 mod counted_edges;
 mod crossover;
+mod degrees;
 pub(crate) mod edge_table;
 mod key;
+mod neighbour_words;
 mod objective;
 mod range_query;
 mod score;
@@ -58,7 +64,9 @@ use crate::runtime::TaskKind;
 
 /// The kinds of task that this family hands out.
 pub(crate) const TASKS: &[TaskKind] = &[
+    TaskKind::of::<cliques::CountCliques>(),
     TaskKind::of::<czumaj_lingas::SearchTriple>(),
+    TaskKind::of::<degrees::CountEnds>(),
     TaskKind::of::<find_and_delete::FindNegativeTriangles>(),
     TaskKind::of::<find_and_delete::FindTriangles>(),
     TaskKind::of::<heavy_light::ScanHeavy>(),
@@ -76,7 +84,9 @@ pub(crate) const TASKS: &[TaskKind] = &[
     TaskKind::of::<scan::histogram::CountPerBin>(),
     TaskKind::of::<scan::list::ListTriangles>(),
     TaskKind::of::<scan::list_file::SpellPage>(),
+    TaskKind::of::<scan::products_per_vertex::SumProducts>(),
     TaskKind::of::<scan::sample::LocateDraws>(),
+    TaskKind::of::<truss::Peel>(),
     TaskKind::of::<weigh::WeighArcs>(),
     TaskKind::of::<yu::DetectTriangle>(),
 ];

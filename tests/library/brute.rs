@@ -29,6 +29,13 @@ pub fn clique(size: usize) -> Vec<(usize, usize)> {
     (0..size).flat_map(|b| (0..b).map(move |a| (a, b))).collect()
 }
 
+/// Negative and zero arcs but no negative cycle: weights from 0 up, shifted by a potential.
+pub fn shifted(rng: &mut impl Rng, n: usize, density: f64, most: i64) -> Graph {
+    let mut graph = Graph::random(rng, n, density, 0..=most, true);
+    graph.edges().into_iter().for_each(|(u, v, weight)| graph.set(u, v, weight + graph.own[u] - graph.own[v]));
+    graph
+}
+
 impl Graph {
     /// A path through all vertices leaves none out of the edge list.
     pub fn random(rng: &mut impl Rng, n: usize, density: f64, range: RangeInclusive<i64>, directed: bool) -> Self {

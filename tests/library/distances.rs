@@ -8,15 +8,8 @@ use trigon::ndarray::{Array2, Axis, array};
 use trigon::problem::{Apsp, Arbitrage, Metric, Negative, Radius};
 use trigon::{Dtype, Error, Input, Job, Output};
 
-use crate::brute::{Graph, ring};
+use crate::brute::{Graph, ring, shifted};
 use crate::support::{ENGINE, ENGINES, array, numbers, refusal, rng, rows, run, run_every_way, solutions, warnings};
-
-/// Negative and zero arcs but no negative cycle: weights from 0 up, shifted by a potential.
-fn shifted(rng: &mut impl Rng, n: usize, density: f64, most: i64) -> Graph {
-    let mut graph = Graph::random(rng, n, density, 0..=most, true);
-    graph.edges().into_iter().for_each(|(u, v, weight)| graph.set(u, v, weight + graph.own[u] - graph.own[v]));
-    graph
-}
 
 #[test]
 fn a_triangle_of_minus_one_is_negative_and_one_of_zero_is_not() {
@@ -65,8 +58,9 @@ fn distances_are_right_with_negative_zero_and_missing_arcs() {
         .chain(&same_weights)
     {
         let expected = graph.distances();
-        for method in
-            [Auto, FloydWarshall, Squaring, Dijkstra].into_iter().chain((graph.len() < 50).then_some(NegativeTriangles))
+        for method in [Auto, FloydWarshall, Squaring, Dijkstra, Method::ContractionHierarchy]
+            .into_iter()
+            .chain((graph.len() < 50).then_some(NegativeTriangles))
         {
             let job = graph.job(Apsp::default()).method(method).output(Output::Memory);
             assert_eq!(array::<f64>(&run_every_way(&job, 33).output), expected, "{method}");

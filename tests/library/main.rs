@@ -14,6 +14,8 @@ mod messages;
 mod numbers;
 mod patterns;
 mod products;
+mod routes;
+mod scores;
 mod support;
 mod tables;
 mod triangles;

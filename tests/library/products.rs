@@ -263,3 +263,30 @@ fn bad_operands_are_refused_with_their_place() {
         refusal(&job(of(Count), array![[1]], array![[1]]).method(Method::Yu)).contains("use auto, direct or strassen")
     );
 }
+
+fn check_bottlenecks<T: Element + std::fmt::Debug>([bottom, top]: [T; 2], value: fn(i64) -> T) {
+    let rng = &mut rng(9);
+    let lesser = |a: T, b: T| if a < b { a } else { b };
+    let greater = |a: T, b: T| if a < b { b } else { a };
+    for (m, k, n) in SHAPES {
+        let entry = |rng: &mut rand_chacha::ChaCha8Rng| match rng.random_range(0..20) {
+            0 => bottom,
+            1 => top,
+            _ => value(rng.random_range(-1000..=1000)),
+        };
+        let (a, b) = (random(rng, (m, k), entry), random(rng, (k, n), entry));
+        let max_min = by_definition(&a, &b, |pairs| pairs.into_iter().map(|(a, b)| lesser(a, b)).fold(bottom, greater));
+        let min_max = by_definition(&a, &b, |pairs| pairs.into_iter().map(|(a, b)| greater(a, b)).fold(top, lesser));
+        for (kind, expected) in [(ProductKind::MaxMin, max_min), (ProductKind::MinMax, min_max)] {
+            let report = run_every_way(&job(of(kind), a.clone(), b.clone()), 150);
+            assert_eq!(array::<T>(&report.output), expected, "{kind} {m}×{k}×{n}");
+        }
+    }
+}
+
+#[test]
+fn bottleneck_products_keep_their_type_and_its_infinities() {
+    check_bottlenecks([i16::MIN, i16::MAX], |value| value as i16);
+    check_bottlenecks([i64::MIN, i64::MAX], |value| value << 52);
+    check_bottlenecks([f32::NEG_INFINITY, f32::INFINITY], |value| value as f32 / 7.0);
+}

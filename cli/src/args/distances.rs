@@ -16,6 +16,9 @@ pub(crate) struct NegativeArgs {
     /// Count the edges in such triangles, and write them to any -o as u,v,via,weight
     #[arg(long)]
     all_pairs: bool,
+    /// Find a negative cycle of any length, not just a triangle
+    #[arg(long)]
+    any_length: bool,
     #[command(flatten)]
     graph: GraphArgs,
 }
@@ -23,7 +26,7 @@ pub(crate) struct NegativeArgs {
 impl Question for NegativeArgs {
     fn to_message(&self, spec: &mut LocalSpec) -> Result<Problem> {
         self.graph.add_to(spec)?;
-        Ok(Problem::Negative(v1::Negative { all_pairs: self.all_pairs }))
+        Ok(Problem::Negative(v1::Negative { all_pairs: self.all_pairs, any_length: self.any_length }))
     }
 }
 
@@ -57,6 +60,9 @@ pub(crate) struct ArbitrageArgs {
     /// Show the best N [default: 1]
     #[arg(long, value_name = "N")]
     top: Option<u64>,
+    /// Only the cycles through this currency, which start there
+    #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
+    through: Option<String>,
     #[command(flatten)]
     graph: GraphArgs,
 }
@@ -64,7 +70,12 @@ pub(crate) struct ArbitrageArgs {
 impl Question for ArbitrageArgs {
     fn to_message(&self, spec: &mut LocalSpec) -> Result<Problem> {
         self.graph.add_to(spec)?;
-        Ok(Problem::Arbitrage(v1::Arbitrage { trades: self.trades, fee: self.fee.clone(), top: self.top }))
+        Ok(Problem::Arbitrage(v1::Arbitrage {
+            trades: self.trades,
+            fee: self.fee.clone(),
+            top: self.top,
+            through: self.through.clone(),
+        }))
     }
 }
 
@@ -79,6 +90,21 @@ pub(crate) struct ApspArgs {
     /// Compute only the rows of these vertices, named one on each line
     #[arg(long, value_name = "FILE")]
     sources: Option<PathBuf>,
+    /// Compute only the columns of these vertices, named one on each line
+    #[arg(long, value_name = "FILE")]
+    targets: Option<PathBuf>,
+    /// List source,target,distance for the pairs that have a path, in place of a matrix
+    #[arg(long, value_name = "FILE")]
+    pairs: Option<PathBuf>,
+    /// With --pairs: only the pairs at most X apart
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    cutoff: Option<String>,
+    /// With --pairs: only each source's K nearest targets
+    #[arg(long, value_name = "K")]
+    nearest: Option<u64>,
+    /// Write the greatest least weight of a path, in place of the shortest length
+    #[arg(long)]
+    widest: bool,
     #[command(flatten)]
     graph: GraphArgs,
 }
@@ -90,7 +116,31 @@ impl Question for ApspArgs {
             predecessors: self.predecessors.as_deref().map(output),
             dtype: self.dtype.clone(),
             sources: self.sources.as_deref().map(|path| spec.add_input(path)).transpose()?,
+            targets: self.targets.as_deref().map(|path| spec.add_input(path)).transpose()?,
+            pairs: self.pairs.as_deref().map(output),
+            cutoff: self.cutoff.clone(),
+            nearest: self.nearest,
+            widest: self.widest,
         }))
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct PathArgs {
+    /// The vertex at which it starts
+    #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
+    from: String,
+    /// The vertex at which it ends
+    #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
+    to: String,
+    #[command(flatten)]
+    graph: GraphArgs,
+}
+
+impl Question for PathArgs {
+    fn to_message(&self, spec: &mut LocalSpec) -> Result<Problem> {
+        self.graph.add_to(spec)?;
+        Ok(Problem::Path(v1::Path { source: Some(self.from.clone()), target: Some(self.to.clone()) }))
     }
 }
 

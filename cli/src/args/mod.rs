@@ -17,6 +17,7 @@ mod problems;
 mod question;
 mod remote;
 mod resources;
+mod scores;
 mod servers;
 mod settings;
 mod spec;

@@ -112,7 +112,7 @@ impl Question for ColoredArgs {
     }
 }
 
-fn pattern(given: &Path, spec: &mut LocalSpec) -> Result<v1::Pattern> {
+pub(super) fn pattern(given: &Path, spec: &mut LocalSpec) -> Result<v1::Pattern> {
     let pattern = match pattern_name(given) {
         Some(name) => v1::pattern::Pattern::Name(name.to_owned()),
         None => v1::pattern::Pattern::Edges(spec.add_input(given)?),

@@ -3,10 +3,11 @@
 use clap::{Args, Subcommand};
 use trigon::Result;
 
-use super::distances::{ApspArgs, ArbitrageArgs, MetricArgs, NegativeArgs, RadiusArgs};
+use super::distances::{ApspArgs, ArbitrageArgs, MetricArgs, NegativeArgs, PathArgs, RadiusArgs};
 use super::job::JobArgs;
 use super::patterns::{ColoredArgs, CycleArgs, SubgraphArgs};
 use super::question::Question;
+use super::scores::{BetweennessArgs, ClosenessArgs, ClusteringArgs, TrussArgs};
 use super::spec::LocalSpec;
 use super::tables::{DominanceArgs, MatchArgs, ProductArgs};
 use super::triangles::{CountArgs, DetectArgs, InfoArgs, SampleArgs, TriangleArgs};
@@ -58,8 +59,8 @@ Examples:
   trigon triangle examples/flights.csv --vertex-weights degree --min
   trigon triangle examples/flights.csv --between 0 2000 -o short.csv")]
     Triangle(TriangleArgs),
-    /// Count triangles
-    #[command(after_help = "Methods: scan, matrix, high-low and dominance.
+    /// Count triangles, or larger cliques
+    #[command(after_help = "Methods: scan, matrix, high-low and dominance; pivoting with --pattern.
 
 Example:\n  trigon count examples/flights.csv --histogram 5")]
     Count(CountArgs),
@@ -73,8 +74,9 @@ Example:\n  trigon sample examples/flights.csv -n 3 --between 2000 inf")]
 
 Example:\n  trigon detect examples/flights.csv --between 1000 1500")]
     Detect(DetectArgs),
-    /// Find a triangle whose edges weigh less than zero in all
-    #[command(after_help = "Methods: scan and min-plus; radius for one triangle; chunks with --all-pairs.
+    /// Find a triangle, or any cycle, whose edges weigh less than zero in all
+    #[command(after_help = "Methods: scan and min-plus; radius for one triangle; chunks with --all-pairs; \
+bellman-ford with --any-length.
 
 Example:\n  trigon negative examples/hills.csv --directed")]
     Negative(NegativeArgs),
@@ -86,11 +88,38 @@ Example:\n  trigon metric examples/fares.csv --top 3")]
     /// Find the most profitable cycles of trades, where one unit of u buys w of v
     #[command(after_help = "Example:\n  trigon arbitrage examples/rates.csv -k 4 --fee 0.001")]
     Arbitrage(ArbitrageArgs),
-    /// Write all shortest distances to -o
-    #[command(after_help = "Methods: floyd-warshall, squaring, dijkstra and negative-triangles.
+    /// Write shortest distances as a matrix, or list the pairs that are near
+    #[command(after_help = "Methods: dijkstra, contraction-hierarchy, floyd-warshall, squaring and negative-triangles. \
+With --widest: spanning-tree, dijkstra and floyd-warshall.
 
-Example:\n  trigon apsp examples/flights.csv -o distances.csv")]
+Examples:
+  trigon apsp examples/flights.csv -o distances.csv
+  trigon apsp examples/flights.csv --nearest 2 --pairs near.csv")]
     Apsp(ApspArgs),
+    /// Find one shortest path
+    #[command(after_help = "Methods: dijkstra, floyd-warshall, squaring and negative-triangles.
+
+Example:\n  trigon path examples/fares.csv --from Ashby --to Colne")]
+    Path(PathArgs),
+    /// Find the mean distance, and who is nearest to all others; -o gets each vertex's closeness
+    #[command(after_help = "Methods: those of apsp.
+
+Example:\n  trigon closeness examples/flights.csv -o closeness.csv")]
+    Closeness(ClosenessArgs),
+    /// Find what the most shortest paths go through; -o gets each vertex's betweenness
+    #[command(after_help = "Methods: those of apsp.
+
+Example:\n  trigon betweenness examples/flights.csv --normalized")]
+    Betweenness(BetweennessArgs),
+    /// Find how often neighbours are joined; -o gets each vertex's clustering coefficient
+    #[command(after_help = "Methods: scan; also matrix, high-low and dominance if the graph is undirected, but not \
+with --weighted onnela.
+
+Example:\n  trigon clustering examples/flights.csv --weighted onnela")]
+    Clustering(ClusteringArgs),
+    /// Find the most tightly knit groups; -o gets each edge's truss number
+    #[command(after_help = "Example:\n  trigon truss examples/flights.csv -o trusses.csv")]
+    Truss(TrussArgs),
     /// Find the radius, the diameter and the centre; -o gets each eccentricity
     #[command(after_help = "Methods: bounding and apsp.
 

@@ -1,11 +1,14 @@
 //! The options of the questions about triangles.
 
+use std::path::PathBuf;
+
 use clap::Args;
 use trigon::{Result, Score};
 use trigon_proto::v1;
 use trigon_proto::v1::job_spec::Problem;
 
 use super::graph::GraphArgs;
+use super::patterns::pattern;
 use super::question::{Question, Range, Ranking};
 use super::spec::LocalSpec;
 use super::values::choice;
@@ -65,6 +68,9 @@ pub(crate) struct CountArgs {
     /// Show the triangles by weight, in this many bins
     #[arg(long, value_name = "BINS")]
     histogram: Option<u64>,
+    /// Count the copies of a clique, such as K4
+    #[arg(long, value_name = "Kh")]
+    pattern: Option<PathBuf>,
     #[command(flatten)]
     graph: GraphArgs,
 }
@@ -77,6 +83,7 @@ impl Question for CountArgs {
             per_vertex: self.per_vertex,
             per_edge: self.per_edge,
             histogram: self.histogram,
+            pattern: self.pattern.as_deref().map(|given| pattern(given, spec)).transpose()?,
         }))
     }
 }

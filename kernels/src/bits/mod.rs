@@ -8,5 +8,5 @@ mod transposition;
 
 pub use convert::{of_bytes, pack, pack_row, unpack};
 pub(crate) use row::WORD_BITS;
-pub use row::{clear, clear_from, common, copy_range, count_common, get, ones, set, words};
+pub use row::{clear, clear_from, common, copy_range, count_common, first_from, get, ones, set, words};
 pub use transposition::{transpose, transpose_rows};

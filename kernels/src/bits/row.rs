@@ -50,6 +50,18 @@ pub fn ones(words: impl IntoIterator<Item = u64>) -> impl Iterator<Item = usize>
     })
 }
 
+/// The position of the first set bit from `index` on, which may lie past the end.
+#[inline(always)]
+pub fn first_from(row: &[u64], index: usize) -> Option<usize> {
+    let (partial, rest) = row.get(index / WORD_BITS..)?.split_first()?;
+    let from_index = partial >> (index % WORD_BITS);
+    if from_index != 0 {
+        return Some(index + from_index.trailing_zeros() as usize);
+    }
+    let word = rest.iter().position(|&word| word != 0)?;
+    Some((index / WORD_BITS + 1 + word) * WORD_BITS + rest[word].trailing_zeros() as usize)
+}
+
 /// The positions set in both rows, ascending.
 #[inline(always)]
 pub fn common<'a>(a: &'a [u64], b: &'a [u64]) -> impl Iterator<Item = usize> + 'a {
@@ -93,6 +105,12 @@ mod tests {
         assert!(get(&row, 63));
         assert!(!get(&row, 64));
         assert_eq!(ones(row).collect::<Vec<_>>(), [0, 63, 191]);
+    }
+
+    #[test]
+    fn the_first_bit_from_an_index_may_be_at_it_or_in_a_later_word() {
+        let row = row_with(&[3, 130]);
+        assert_eq!([0, 3, 4, 131, 192].map(|index| first_from(&row, index)), [Some(3), Some(3), Some(130), None, None]);
     }
 
     #[test]

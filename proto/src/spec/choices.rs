@@ -59,6 +59,7 @@ enum_choices! {
     ProductKind = ProductKind("PRODUCT_KIND_"),
     Repeats = Duplicates("DUPLICATES_"),
     Score = Score("SCORE_"),
+    Weighting = Weighting("WEIGHTING_"),
     Weights = Weights("WEIGHTS_"),
 }
 

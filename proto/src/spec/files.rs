@@ -70,7 +70,7 @@ impl v1::JobSpec {
     fn second_output(&self) -> Option<&v1::Output> {
         match self.problem.as_ref()? {
             Problem::Product(product) => product.witnesses.as_ref(),
-            Problem::Apsp(apsp) => apsp.predecessors.as_ref(),
+            Problem::Apsp(apsp) => apsp.predecessors.as_ref().or(apsp.pairs.as_ref()),
             Problem::Dominance(dominance) => dominance.pairs.as_ref(),
             Problem::Match(market) => market.deals.as_ref(),
             _ => None,

@@ -42,6 +42,14 @@ class ProductKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     PRODUCT_KIND_COUNT: _ClassVar[ProductKind]
     PRODUCT_KIND_MIN_WITNESS: _ClassVar[ProductKind]
     PRODUCT_KIND_MAX_WITNESS: _ClassVar[ProductKind]
+    PRODUCT_KIND_MAX_MIN: _ClassVar[ProductKind]
+    PRODUCT_KIND_MIN_MAX: _ClassVar[ProductKind]
+
+class Weighting(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    WEIGHTING_UNSPECIFIED: _ClassVar[Weighting]
+    WEIGHTING_ONNELA: _ClassVar[Weighting]
+    WEIGHTING_BARRAT: _ClassVar[Weighting]
 WEIGHTS_UNSPECIFIED: Weights
 WEIGHTS_VERTEX: Weights
 WEIGHTS_EDGE: Weights
@@ -66,9 +74,14 @@ PRODUCT_KIND_BOOLEAN: ProductKind
 PRODUCT_KIND_COUNT: ProductKind
 PRODUCT_KIND_MIN_WITNESS: ProductKind
 PRODUCT_KIND_MAX_WITNESS: ProductKind
+PRODUCT_KIND_MAX_MIN: ProductKind
+PRODUCT_KIND_MIN_MAX: ProductKind
+WEIGHTING_UNSPECIFIED: Weighting
+WEIGHTING_ONNELA: Weighting
+WEIGHTING_BARRAT: Weighting
 
 class JobSpec(_message.Message):
-    __slots__ = ("inputs", "reading", "method", "output", "chunk", "seed", "files", "key", "info", "triangle", "count", "sample", "detect", "negative", "product", "metric", "arbitrage", "apsp", "radius", "subgraph", "cycle", "colored", "dominance", "match")
+    __slots__ = ("inputs", "reading", "method", "output", "chunk", "seed", "files", "key", "info", "triangle", "count", "sample", "detect", "negative", "product", "metric", "arbitrage", "apsp", "radius", "subgraph", "cycle", "colored", "dominance", "match", "path", "closeness", "betweenness", "clustering", "truss")
     INPUTS_FIELD_NUMBER: _ClassVar[int]
     READING_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -93,6 +106,11 @@ class JobSpec(_message.Message):
     COLORED_FIELD_NUMBER: _ClassVar[int]
     DOMINANCE_FIELD_NUMBER: _ClassVar[int]
     MATCH_FIELD_NUMBER: _ClassVar[int]
+    PATH_FIELD_NUMBER: _ClassVar[int]
+    CLOSENESS_FIELD_NUMBER: _ClassVar[int]
+    BETWEENNESS_FIELD_NUMBER: _ClassVar[int]
+    CLUSTERING_FIELD_NUMBER: _ClassVar[int]
+    TRUSS_FIELD_NUMBER: _ClassVar[int]
     inputs: _containers.RepeatedCompositeFieldContainer[Input]
     reading: ReadOptions
     method: str
@@ -117,7 +135,12 @@ class JobSpec(_message.Message):
     colored: Colored
     dominance: Dominance
     match: Match
-    def __init__(self, inputs: _Optional[_Iterable[_Union[Input, _Mapping]]] = ..., reading: _Optional[_Union[ReadOptions, _Mapping]] = ..., method: _Optional[str] = ..., output: _Optional[_Union[Output, _Mapping]] = ..., chunk: _Optional[int] = ..., seed: _Optional[int] = ..., files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., key: _Optional[str] = ..., info: _Optional[_Union[Info, _Mapping]] = ..., triangle: _Optional[_Union[Triangle, _Mapping]] = ..., count: _Optional[_Union[Count, _Mapping]] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., detect: _Optional[_Union[Detect, _Mapping]] = ..., negative: _Optional[_Union[Negative, _Mapping]] = ..., product: _Optional[_Union[Product, _Mapping]] = ..., metric: _Optional[_Union[Metric, _Mapping]] = ..., arbitrage: _Optional[_Union[Arbitrage, _Mapping]] = ..., apsp: _Optional[_Union[Apsp, _Mapping]] = ..., radius: _Optional[_Union[Radius, _Mapping]] = ..., subgraph: _Optional[_Union[Subgraph, _Mapping]] = ..., cycle: _Optional[_Union[Cycle, _Mapping]] = ..., colored: _Optional[_Union[Colored, _Mapping]] = ..., dominance: _Optional[_Union[Dominance, _Mapping]] = ..., match: _Optional[_Union[Match, _Mapping]] = ...) -> None: ...
+    path: Path
+    closeness: Closeness
+    betweenness: Betweenness
+    clustering: Clustering
+    truss: Truss
+    def __init__(self, inputs: _Optional[_Iterable[_Union[Input, _Mapping]]] = ..., reading: _Optional[_Union[ReadOptions, _Mapping]] = ..., method: _Optional[str] = ..., output: _Optional[_Union[Output, _Mapping]] = ..., chunk: _Optional[int] = ..., seed: _Optional[int] = ..., files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., key: _Optional[str] = ..., info: _Optional[_Union[Info, _Mapping]] = ..., triangle: _Optional[_Union[Triangle, _Mapping]] = ..., count: _Optional[_Union[Count, _Mapping]] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., detect: _Optional[_Union[Detect, _Mapping]] = ..., negative: _Optional[_Union[Negative, _Mapping]] = ..., product: _Optional[_Union[Product, _Mapping]] = ..., metric: _Optional[_Union[Metric, _Mapping]] = ..., arbitrage: _Optional[_Union[Arbitrage, _Mapping]] = ..., apsp: _Optional[_Union[Apsp, _Mapping]] = ..., radius: _Optional[_Union[Radius, _Mapping]] = ..., subgraph: _Optional[_Union[Subgraph, _Mapping]] = ..., cycle: _Optional[_Union[Cycle, _Mapping]] = ..., colored: _Optional[_Union[Colored, _Mapping]] = ..., dominance: _Optional[_Union[Dominance, _Mapping]] = ..., match: _Optional[_Union[Match, _Mapping]] = ..., path: _Optional[_Union[Path, _Mapping]] = ..., closeness: _Optional[_Union[Closeness, _Mapping]] = ..., betweenness: _Optional[_Union[Betweenness, _Mapping]] = ..., clustering: _Optional[_Union[Clustering, _Mapping]] = ..., truss: _Optional[_Union[Truss, _Mapping]] = ...) -> None: ...
 
 class File(_message.Message):
     __slots__ = ("name", "size", "url")
@@ -204,16 +227,18 @@ class Triangle(_message.Message):
     def __init__(self, lightest: _Optional[bool] = ..., top: _Optional[int] = ..., score: _Optional[_Union[Score, str]] = ..., between: _Optional[_Union[Between, _Mapping]] = ..., all_pairs: _Optional[bool] = ...) -> None: ...
 
 class Count(_message.Message):
-    __slots__ = ("between", "per_vertex", "per_edge", "histogram")
+    __slots__ = ("between", "per_vertex", "per_edge", "histogram", "pattern")
     BETWEEN_FIELD_NUMBER: _ClassVar[int]
     PER_VERTEX_FIELD_NUMBER: _ClassVar[int]
     PER_EDGE_FIELD_NUMBER: _ClassVar[int]
     HISTOGRAM_FIELD_NUMBER: _ClassVar[int]
+    PATTERN_FIELD_NUMBER: _ClassVar[int]
     between: Between
     per_vertex: bool
     per_edge: bool
     histogram: int
-    def __init__(self, between: _Optional[_Union[Between, _Mapping]] = ..., per_vertex: _Optional[bool] = ..., per_edge: _Optional[bool] = ..., histogram: _Optional[int] = ...) -> None: ...
+    pattern: Pattern
+    def __init__(self, between: _Optional[_Union[Between, _Mapping]] = ..., per_vertex: _Optional[bool] = ..., per_edge: _Optional[bool] = ..., histogram: _Optional[int] = ..., pattern: _Optional[_Union[Pattern, _Mapping]] = ...) -> None: ...
 
 class Sample(_message.Message):
     __slots__ = ("draws", "between")
@@ -230,10 +255,12 @@ class Detect(_message.Message):
     def __init__(self, between: _Optional[_Union[Between, _Mapping]] = ...) -> None: ...
 
 class Negative(_message.Message):
-    __slots__ = ("all_pairs",)
+    __slots__ = ("all_pairs", "any_length")
     ALL_PAIRS_FIELD_NUMBER: _ClassVar[int]
+    ANY_LENGTH_FIELD_NUMBER: _ClassVar[int]
     all_pairs: bool
-    def __init__(self, all_pairs: _Optional[bool] = ...) -> None: ...
+    any_length: bool
+    def __init__(self, all_pairs: _Optional[bool] = ..., any_length: _Optional[bool] = ...) -> None: ...
 
 class Product(_message.Message):
     __slots__ = ("kind", "strict", "witnesses", "top_bits")
@@ -256,24 +283,66 @@ class Metric(_message.Message):
     def __init__(self, top: _Optional[int] = ..., tolerance: _Optional[str] = ...) -> None: ...
 
 class Arbitrage(_message.Message):
-    __slots__ = ("trades", "fee", "top")
+    __slots__ = ("trades", "fee", "top", "through")
     TRADES_FIELD_NUMBER: _ClassVar[int]
     FEE_FIELD_NUMBER: _ClassVar[int]
     TOP_FIELD_NUMBER: _ClassVar[int]
+    THROUGH_FIELD_NUMBER: _ClassVar[int]
     trades: int
     fee: str
     top: int
-    def __init__(self, trades: _Optional[int] = ..., fee: _Optional[str] = ..., top: _Optional[int] = ...) -> None: ...
+    through: str
+    def __init__(self, trades: _Optional[int] = ..., fee: _Optional[str] = ..., top: _Optional[int] = ..., through: _Optional[str] = ...) -> None: ...
 
 class Apsp(_message.Message):
-    __slots__ = ("predecessors", "dtype", "sources")
+    __slots__ = ("predecessors", "dtype", "sources", "targets", "pairs", "cutoff", "nearest", "widest")
     PREDECESSORS_FIELD_NUMBER: _ClassVar[int]
     DTYPE_FIELD_NUMBER: _ClassVar[int]
     SOURCES_FIELD_NUMBER: _ClassVar[int]
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
+    PAIRS_FIELD_NUMBER: _ClassVar[int]
+    CUTOFF_FIELD_NUMBER: _ClassVar[int]
+    NEAREST_FIELD_NUMBER: _ClassVar[int]
+    WIDEST_FIELD_NUMBER: _ClassVar[int]
     predecessors: Output
     dtype: str
     sources: Input
-    def __init__(self, predecessors: _Optional[_Union[Output, _Mapping]] = ..., dtype: _Optional[str] = ..., sources: _Optional[_Union[Input, _Mapping]] = ...) -> None: ...
+    targets: Input
+    pairs: Output
+    cutoff: str
+    nearest: int
+    widest: bool
+    def __init__(self, predecessors: _Optional[_Union[Output, _Mapping]] = ..., dtype: _Optional[str] = ..., sources: _Optional[_Union[Input, _Mapping]] = ..., targets: _Optional[_Union[Input, _Mapping]] = ..., pairs: _Optional[_Union[Output, _Mapping]] = ..., cutoff: _Optional[str] = ..., nearest: _Optional[int] = ..., widest: _Optional[bool] = ...) -> None: ...
+
+class Path(_message.Message):
+    __slots__ = ("source", "target")
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    TARGET_FIELD_NUMBER: _ClassVar[int]
+    source: str
+    target: str
+    def __init__(self, source: _Optional[str] = ..., target: _Optional[str] = ...) -> None: ...
+
+class Closeness(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class Betweenness(_message.Message):
+    __slots__ = ("normalized", "per_edge")
+    NORMALIZED_FIELD_NUMBER: _ClassVar[int]
+    PER_EDGE_FIELD_NUMBER: _ClassVar[int]
+    normalized: bool
+    per_edge: bool
+    def __init__(self, normalized: _Optional[bool] = ..., per_edge: _Optional[bool] = ...) -> None: ...
+
+class Clustering(_message.Message):
+    __slots__ = ("weighted",)
+    WEIGHTED_FIELD_NUMBER: _ClassVar[int]
+    weighted: Weighting
+    def __init__(self, weighted: _Optional[_Union[Weighting, str]] = ...) -> None: ...
+
+class Truss(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
 
 class Radius(_message.Message):
     __slots__ = ("largest_component",)

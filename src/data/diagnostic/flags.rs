@@ -5,11 +5,13 @@
 use super::sentence::{Mention, MentionedValue};
 
 /// The flags that are not their option's name with hyphens.
-const IRREGULAR_FLAGS: [(&str, &str); 6] = [
+const IRREGULAR_FLAGS: [(&str, &str); 8] = [
     ("draws", "-n"),
     ("length", "-k"),
     ("lightest", "--min"),
     ("output", "-o"),
+    ("source", "--from"),
+    ("target", "--to"),
     ("trades", "-k"),
     ("witnesses", "--argmin"),
 ];

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use trigon_kernels::dominance;
+use trigon_kernels::{bottleneck, dominance};
 
 use super::element::Element;
 
@@ -15,7 +15,7 @@ pub(crate) trait Number: Element + Display {
     /// Every integer up to this size is a value of the type.
     const EXACT_UP_TO: f64;
     /// An integer as wide as the type.
-    type Key: Integer + dominance::Key;
+    type Key: Integer + dominance::Key + bottleneck::Key;
 
     // These four convert as `as` does.
     fn to_f64(self) -> f64;

@@ -1,4 +1,4 @@
-//! Negative triangles: any one, or one through each edge that has one.
+//! Negative triangles: any one, or one through each edge that has one. Also a negative cycle of any length.
 //!
 //! `min-plus` and `scan` are the triangle family's methods, asked about the weights below zero. `auto` is passed on to
 //! that family, which chooses between the two by the graph's density.
@@ -8,10 +8,11 @@ mod radius;
 
 pub(crate) use radius::RADIUS_TERMS_PER_VERTEX;
 
+use super::bellman_ford;
 use crate::data::diagnostic::option;
 use crate::data::graph::WeightedGraph;
 use crate::data::method::{Candidate, Cost};
-use crate::data::{Interval, Method, Result};
+use crate::data::{Error, Interval, Method, Result, Solution};
 use crate::runtime::Context;
 use crate::triangle::edge_table::EdgeTable;
 use crate::triangle::{Best, Cycle, Objective, RangeQuery, Score};
@@ -47,4 +48,13 @@ pub(crate) fn through_each_edge(context: &Context<'_>, graph: &WeightedGraph, me
 
     let objective = Objective { graph, lightest: true };
     Best { objective, score: Score::Sum, range: Some(Interval::NEGATIVE) }.through_each_edge(context, method)
+}
+
+/// Some negative cycle, if there is one.
+pub(crate) fn any_cycle(context: &Context<'_>, graph: &WeightedGraph, method: Method) -> Result<Option<Solution>> {
+    context.choose(method, option("any_length").on(), &[Candidate::new(Method::BellmanFord, Cost::Fastest)])?;
+    match bellman_ford::refuse_negative_cycle(context, graph) {
+        Err(Error::NegativeCycle(cycle)) => Ok(Some(*cycle)),
+        other => other.map(|()| None),
+    }
 }

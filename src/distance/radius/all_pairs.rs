@@ -1,32 +1,70 @@
 //! Eccentricities by the definition: the greatest entry in each row of the distances.
 //!
-//! Cost: that of all-pairs shortest paths. Each tile of distances is dropped once it is read.
+//! Cost: that of all-pairs shortest paths. Each row is dropped once it is read.
 
-use super::bounds::{Bounds, for_each_row};
+use serde::{Deserialize, Serialize};
+
+use super::bounds::Bounds;
 use crate::data::graph::WeightedGraph;
-use crate::data::{Method, Result};
+use crate::data::matrix::{Integer, with_integer};
+use crate::data::{Method, Resources, Result};
 use crate::distance::apsp::ApspQuery;
-use crate::product::ResultTile;
-use crate::runtime::Context;
+use crate::distance::rows::{RowBatch, RowSource};
+use crate::runtime::{Context, Task};
 
 /// Makes both bounds of every candidate its eccentricity.
 pub(super) fn settle(context: &Context<'_>, graph: &WeightedGraph, bounds: &mut Bounds) -> Result<()> {
-    let Bounds { candidates, is_target, lower, upper } = bounds;
-    let sources = if candidates.len() == graph.len() { None } else { Some(candidates.as_slice()) };
+    let (sources, targets) = (bounds.candidates.clone(), Vec::from_iter(bounds.targets()));
+    let rows = query(graph, &sources, &targets).rows(context, Method::Auto)?;
+    settle_by(context, &rows, &sources, bounds)
+}
 
-    ApspQuery { graph, sources, predecessors: false }.run(context, Method::Auto, &mut |tile: ResultTile| {
-        let sources = &candidates[tile.place.rows];
-        let is_target = &is_target[tile.place.columns];
-        for_each_row(&tile.values, |row, distances| {
-            let source = sources[row] as usize;
-            let to_targets = distances.iter().zip(is_target).filter(|&(_, &is_target)| is_target);
-            lower[source] = to_targets.map(|(&distance, _)| distance).fold(lower[source], i64::max);
-        });
-        Ok(())
-    })?;
+/// The same for some candidates, if a contraction hierarchy is the fastest way. Says whether it was.
+pub(super) fn settle_by_hierarchy(
+    context: &Context<'_>,
+    graph: &WeightedGraph,
+    sources: &[u32],
+    bounds: &mut Bounds,
+) -> Result<bool> {
+    let targets = Vec::from_iter(bounds.targets());
+    let query = query(graph, sources, &targets);
+    let Some(rows) = query.rows_by_hierarchy_if_faster(context, query.estimates(context))? else { return Ok(false) };
+    settle_by(context, &rows, sources, bounds)?;
+    Ok(true)
+}
 
-    for &vertex in candidates.iter() {
-        upper[vertex as usize] = lower[vertex as usize];
+fn query<'a>(graph: &'a WeightedGraph, sources: &'a [u32], targets: &'a [u32]) -> ApspQuery<'a> {
+    let targets = (targets.len() < graph.len()).then_some(targets);
+    ApspQuery { sources: Some(sources), targets, ..ApspQuery::of(graph) }
+}
+
+fn settle_by(context: &Context<'_>, rows: &RowSource, sources: &[u32], bounds: &mut Bounds) -> Result<()> {
+    for (&vertex, eccentricity) in sources.iter().zip(rows.summarise(context, sources, FindEccentricities)?) {
+        bounds.lower[vertex as usize] = eccentricity;
+        bounds.upper[vertex as usize] = eccentricity;
     }
     Ok(())
+}
+
+/// Gives the greatest distance in each row.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct FindEccentricities;
+
+impl Task for FindEccentricities {
+    const NAME: &'static str = "eccentricities";
+    type Input = RowBatch;
+    type Output = Vec<i64>;
+
+    fn run(&self, resources: &Resources, rows: RowBatch) -> Result<Vec<i64>> {
+        Ok(with_integer!(rows.dtype(), W => greatest_in_each::<W>(resources, &rows)))
+    }
+}
+
+fn greatest_in_each<W: Integer>(resources: &Resources, rows: &RowBatch) -> Vec<i64> {
+    rows.map(resources, |_, distances: &[W]| {
+        resources.isa().vectorize(
+            #[inline(always)]
+            || distances.iter().copied().fold(W::BOTTOM, W::max).to_i64(),
+        )
+    })
 }

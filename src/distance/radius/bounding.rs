@@ -11,14 +11,17 @@ use std::cmp::Reverse;
 use super::bounds::{Bounds, INFINITE, for_each_row};
 use crate::data::Result;
 use crate::data::graph::{Csr, WeightedGraph};
-use crate::distance::dijkstra::Dijkstra;
 use crate::distance::direction::Direction;
+use crate::distance::reweighted::Reweighted;
+use crate::distance::rows::RowSource;
 use crate::product::ResultTile;
 use crate::runtime::Context;
 
 /// A wave takes one more source of each kind for this many searches so far. So a graph on which the bounds fail still
 /// keeps every thread busy.
 const WAVE_GROWTH_DIVISOR: usize = 8;
+/// The first searches settle little, however well the later ones do.
+const SEARCHES_TO_JUDGE_BY: usize = 24;
 
 /// What the bounds must settle.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,39 +31,62 @@ pub(super) enum Goal {
     EveryEccentricity,
 }
 
-/// Searches until the bounds settle `goal`.
-pub(super) fn tighten(context: &Context<'_>, search: &TwoWaySearch, goal: Goal, bounds: &mut Bounds) -> Result<()> {
-    let mut open = bounds.candidates.clone();
-    let mut is_searched = vec![false; bounds.lower.len()];
-    let mut farthest = Vec::new();
-    let mut searches = 0;
+/// The searches so far.
+pub(super) struct Bounding<'a> {
+    search: &'a TwoWaySearch,
+    goal: Goal,
+    /// The vertices whose eccentricity is still unknown, and matters.
+    pub open: Vec<u32>,
+    is_searched: Vec<bool>,
+    /// From the last wave's sources.
+    farthest: Vec<u32>,
+    searches: usize,
+}
 
-    loop {
-        let progress = Progress::new(bounds, goal);
-        open.retain(|&vertex| progress.is_open(vertex));
-        if open.is_empty() {
-            return Ok(());
-        }
+impl<'a> Bounding<'a> {
+    pub fn new(search: &'a TwoWaySearch, goal: Goal, bounds: &Bounds) -> Self {
+        let is_searched = vec![false; bounds.lower.len()];
+        Self { search, goal, open: bounds.candidates.clone(), is_searched, farthest: Vec::new(), searches: 0 }
+    }
 
-        // Central vertices lower the upper bounds, and those far from them raise the lower ones.
-        let count = (1 + searches / WAVE_GROWTH_DIVISOR).min(open.len());
-        let mut picks = progress.likely_central(&mut open, count, search.arcs_out());
-        if searches > 0 {
-            picks.extend(progress.likely_peripheral(&mut open, count));
-        }
-        picks.append(&mut farthest);
+    /// Searches until the bounds settle the goal.
+    pub fn finish(&mut self, context: &Context<'_>, bounds: &mut Bounds) -> Result<()> {
+        self.search_while_it_settles(0, context, bounds)
+    }
 
-        let mut wave = Vec::new();
-        for vertex in picks {
-            if !is_searched[vertex as usize] {
-                is_searched[vertex as usize] = true;
-                wave.push(vertex);
+    /// Stops early, once each source of a wave has settled fewer than `min_yield` vertices.
+    pub fn search_while_it_settles(
+        &mut self,
+        min_yield: usize,
+        context: &Context<'_>,
+        bounds: &mut Bounds,
+    ) -> Result<()> {
+        while !self.open.is_empty() {
+            let wave = self.next_wave(bounds);
+            self.farthest = self.search.run(context, &wave, bounds)?;
+            self.searches += wave.len();
+
+            let open_before = self.open.len();
+            let progress = Progress::new(bounds, self.goal);
+            self.open.retain(|&vertex| progress.is_open(vertex));
+            if self.searches >= SEARCHES_TO_JUDGE_BY && open_before - self.open.len() < min_yield * wave.len() {
+                break;
             }
         }
-        searches += wave.len();
+        Ok(())
+    }
 
-        farthest = search.run(context, &wave, bounds)?;
-        farthest.truncate(count);
+    /// Central vertices lower the upper bounds, and those far from them raise the lower ones.
+    fn next_wave(&mut self, bounds: &Bounds) -> Vec<u32> {
+        let progress = Progress::new(bounds, self.goal);
+        let count = (1 + self.searches / WAVE_GROWTH_DIVISOR).min(self.open.len());
+        let mut picks = progress.likely_central(&mut self.open, count, self.search.arcs_out());
+        if self.searches > 0 {
+            picks.extend(progress.likely_peripheral(&mut self.open, count));
+        }
+        picks.extend(self.farthest.iter().take(count));
+        picks.retain(|&vertex| !std::mem::replace(&mut self.is_searched[vertex as usize], true));
+        picks
     }
 }
 
@@ -122,14 +148,22 @@ impl<'a> Progress<'a> {
 
 /// A graph that is ready for searches from a vertex and towards it.
 pub(super) struct TwoWaySearch {
-    forward: Dijkstra,
+    forward: OneWaySearch,
     /// Absent in an undirected graph, where one search gives the distances both ways.
-    backward: Option<Dijkstra>,
+    backward: Option<OneWaySearch>,
+}
+
+struct OneWaySearch {
+    arcs: Csr,
+    rows: RowSource,
 }
 
 impl TwoWaySearch {
     pub fn new(context: &Context<'_>, graph: &WeightedGraph, potentials: Option<&[i64]>) -> Result<Self> {
-        let prepare = |direction| Dijkstra::new(context, graph, potentials, direction);
+        let prepare = |direction| -> Result<OneWaySearch> {
+            let reweighted = Reweighted::new(context, graph, potentials, direction)?;
+            Ok(OneWaySearch { arcs: reweighted.arcs.clone(), rows: RowSource::searching(context, graph, reweighted) })
+        };
         let forward = prepare(Direction::Forward)?;
         let backward = if graph.directed { Some(prepare(Direction::Backward)?) } else { None };
         Ok(Self { forward, backward })
@@ -148,7 +182,7 @@ impl TwoWaySearch {
     fn run(&self, context: &Context<'_>, sources: &[u32], bounds: &mut Bounds) -> Result<Vec<u32>> {
         let mut eccentricities = Vec::new();
         let mut farthest = Vec::new();
-        self.forward.distances(context, sources, &mut |tile: ResultTile| {
+        self.forward.rows.write(context, sources, &mut |tile: ResultTile| {
             for_each_row(&tile.values, |_, from_source| {
                 let to_targets = bounds.targets().map(|target| (from_source[target as usize], target));
                 let (eccentricity, far_target) = to_targets.max().expect("a source is a target");
@@ -166,7 +200,7 @@ impl TwoWaySearch {
         })?;
 
         if let Some(backward) = &self.backward {
-            backward.distances(context, sources, &mut |tile: ResultTile| {
+            backward.rows.write(context, sources, &mut |tile: ResultTile| {
                 let eccentricities = &eccentricities[tile.place.rows];
                 for_each_row(&tile.values, |row, to_source| apply_distances_to(bounds, eccentricities[row], to_source));
                 Ok(())
@@ -209,7 +243,7 @@ mod tests {
         let search = TwoWaySearch::new(&context, &digraph(&weights(n, &arcs)), None).unwrap();
         let mut bounds = Bounds::new((0..n as u32).collect(), vec![true; n]);
 
-        tighten(&context, &search, Goal::CenterAndDiameter, &mut bounds).unwrap();
+        Bounding::new(&search, Goal::CenterAndDiameter, &bounds).finish(&context, &mut bounds).unwrap();
 
         assert_eq!(bounds.center(), [50]);
         assert_eq!(bounds.greatest_lower(), 100);

@@ -3,13 +3,13 @@
 //! A vertex's *eccentricity* is its greatest distance to another. The radius is the least eccentricity, the diameter is
 //! the greatest, and the centre is the vertices whose eccentricity is the radius.
 
-mod all_pairs;
+pub(super) mod all_pairs;
 mod bounding;
 mod bounds;
 
 pub(crate) use bounds::INFINITE;
 
-use self::bounding::{Goal, TwoWaySearch};
+use self::bounding::{Bounding, Goal, TwoWaySearch};
 use self::bounds::Bounds;
 use super::apsp::ApspQuery;
 use super::bellman_ford;
@@ -22,6 +22,8 @@ use crate::runtime::Context;
 
 /// Above this density, the searches that `bounding` needs cost more than Floyd–Warshall.
 const MAX_BOUNDING_DENSITY: f64 = 0.2;
+/// A search with its bounds costs as much as this many rows from a hierarchy.
+const SWEEPS_PER_SEARCH: usize = 100;
 
 pub(crate) struct RadiusQuery<'a> {
     pub graph: &'a WeightedGraph,
@@ -52,8 +54,12 @@ impl RadiusQuery<'_> {
         self.choose_and_run(context, method)
     }
 
-    fn choose_and_run(&self, context: &Context<'_>, method: Method) -> Result<Eccentricities> {
-        let method = context.choose(method, "the radius", &self.methods(context)?)?;
+    fn choose_and_run(&self, context: &Context<'_>, asked: Method) -> Result<Eccentricities> {
+        let method = asked.choose("the radius", &self.methods(context)?)?;
+        let may_change_method = asked == Method::Auto && method == Method::Bounding && self.wants_all;
+        if !may_change_method {
+            context.using(method);
+        }
         let potentials = bellman_ford::potentials(context, self.graph)?;
         let search = TwoWaySearch::new(context, self.graph, potentials.as_deref())?;
         let components = Components::find(search.arcs_out(), search.arcs_in());
@@ -62,10 +68,12 @@ impl RadiusQuery<'_> {
         if !bounds.candidates.is_empty() {
             match method {
                 Method::Apsp => all_pairs::settle(context, self.graph, &mut bounds)?,
-                Method::Bounding => bounding::tighten(context, &search, self.goal(&bounds), &mut bounds)?,
+                Method::Bounding if may_change_method => self.bound_or_sweep(context, &search, &mut bounds)?,
+                Method::Bounding => Bounding::new(&search, self.goal(&bounds), &bounds).finish(context, &mut bounds)?,
                 other => other.lacks_a_driver(),
             }
         }
+        context.using(method);
 
         Ok(Eccentricities {
             radius: bounds.least_upper(),
@@ -76,8 +84,19 @@ impl RadiusQuery<'_> {
         })
     }
 
+    /// Settles every eccentricity by bounds while those gain fast, and the rest by a hierarchy if the graph has one.
+    fn bound_or_sweep(&self, context: &Context<'_>, search: &TwoWaySearch, bounds: &mut Bounds) -> Result<()> {
+        let mut bounding = Bounding::new(search, Goal::EveryEccentricity, bounds);
+        bounding.search_while_it_settles(SWEEPS_PER_SEARCH, context, bounds)?;
+        if !bounding.open.is_empty() && all_pairs::settle_by_hierarchy(context, self.graph, &bounding.open, bounds)? {
+            context.using(Method::Apsp);
+            return Ok(());
+        }
+        bounding.finish(context, bounds)
+    }
+
     fn methods(&self, context: &Context<'_>) -> Result<[Candidate; 2]> {
-        let all_pairs = ApspQuery { graph: self.graph, sources: None, predecessors: false };
+        let all_pairs = ApspQuery::of(self.graph);
         let bounding_is_slow = self.wants_all || self.graph.density() > MAX_BOUNDING_DENSITY;
         let apsp_wins = bounding_is_slow && all_pairs.fastest(context)? == Method::FloydWarshall;
         Ok([

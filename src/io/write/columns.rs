@@ -17,6 +17,7 @@ pub(super) enum Kind {
     Name,
     Count,
     Weight,
+    Score,
 }
 
 impl Heading {
@@ -31,6 +32,10 @@ impl Heading {
     pub fn weight(title: &str) -> Self {
         Self { title: title.to_owned(), kind: Kind::Weight }
     }
+
+    pub fn score(title: &str) -> Self {
+        Self { title: title.to_owned(), kind: Kind::Score }
+    }
 }
 
 /// A cell that is no name.
@@ -40,6 +45,7 @@ pub(crate) enum Number {
     Weight(Weight),
     /// In a column of weights.
     Infinite,
+    Score(f64),
 }
 
 impl Display for Number {
@@ -48,6 +54,7 @@ impl Display for Number {
             Self::Count(count) => count.fmt(formatter),
             Self::Weight(weight) => weight.fmt(formatter),
             Self::Infinite => formatter.write_str("inf"),
+            Self::Score(score) => formatter.write_str(ryu::Buffer::new().format(*score)),
         }
     }
 }

@@ -7,11 +7,18 @@ use crate::data::graph::Names;
 pub(crate) struct Labels<'a> {
     pub rows: Option<&'a Names>,
     pub columns: Option<&'a Names>,
+    /// Whether the user has listed the columns, but not the rows.
+    pub only_columns_are_listed: bool,
 }
 
 impl<'a> Labels<'a> {
     pub fn square(names: &'a Names) -> Self {
-        Self { rows: Some(names), columns: Some(names) }
+        Self { rows: Some(names), columns: Some(names), ..Self::default() }
+    }
+
+    /// For a format with room for one side's names alone.
+    pub fn of_one_side(self) -> Option<&'a Names> {
+        if self.only_columns_are_listed { self.rows } else { self.columns }
     }
 
     /// None at all, if they are only 0, 1 and so on.

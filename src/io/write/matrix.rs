@@ -147,10 +147,10 @@ impl NpyFile {
     }
 }
 
-/// A format with no room for names gets `FILE.labels`, with the columns' names one a line.
+/// A format with no room for names gets `FILE.labels`, with one side's names, one a line.
 fn with_labels_beside(file: OutputFile, labels: Labels<'_>) -> Result<Finished> {
     let destination = file.destination.extended(".labels");
-    let names = match labels.columns {
+    let names = match labels.of_one_side() {
         Some(names) if !names.are_positions() => names,
         _ => return Finished::file(file, LabelsFile::Outdated(destination)),
     };

@@ -80,7 +80,7 @@ mod tests {
     fn columns_go_by_position_if_only_the_rows_have_names() {
         let names = Names::Text(vec!["a,b".into(), "=c".into()]);
         let mut text = Vec::new();
-        write_table(&mut text, &matrix(), b',', Labels { rows: Some(&names), columns: None }).unwrap();
+        write_table(&mut text, &matrix(), b',', Labels { rows: Some(&names), ..Labels::default() }).unwrap();
         assert_eq!(text, b",0,1\n\"a,b\",1,2\n'=c,3,4\n");
     }
 

@@ -1,11 +1,11 @@
 //! Spells a list's rows as one Parquet file. The same rows give the same bytes on any machine.
 //!
-//! Names are strings, and counts are 64-bit integers. Weights are integers if they are whole, decimals if they were
-//! read as decimals, and else doubles. An infinite weight is null.
+//! Names are strings, counts are 64-bit integers, and scores are doubles. Weights are integers if they are whole,
+//! decimals if they were read as decimals, and else doubles. An infinite weight is null.
 
 use std::sync::Arc;
 
-use arrow_array::builder::{Int64Builder, StringBuilder};
+use arrow_array::builder::{Float64Builder, Int64Builder, StringBuilder};
 use arrow_array::{ArrayRef, Decimal128Array, Float64Array, Int64Array, RecordBatch};
 use arrow_schema::{DECIMAL128_MAX_PRECISION, DataType, Field, Schema, SchemaRef};
 use parquet::arrow::ArrowWriter;
@@ -36,6 +36,7 @@ enum Column {
     Names(StringBuilder),
     Counts(Int64Builder),
     Weights(Vec<Option<Weight>>),
+    Scores(Float64Builder),
 }
 
 impl ParquetEncoder {
@@ -44,6 +45,7 @@ impl ParquetEncoder {
             Kind::Name => Column::Names(StringBuilder::new()),
             Kind::Count => Column::Counts(Int64Builder::new()),
             Kind::Weight => Column::Weights(Vec::new()),
+            Kind::Score => Column::Scores(Float64Builder::new()),
         };
         let titles = headings.iter().map(|heading| heading.title.clone()).collect();
         let columns = headings.iter().map(column).collect();
@@ -60,6 +62,7 @@ impl ParquetEncoder {
             (Column::Counts(counts), Number::Count(count)) => counts.append_value(count.cast_signed()),
             (Column::Weights(weights), Number::Weight(weight)) => weights.push(Some(weight)),
             (Column::Weights(weights), Number::Infinite) => weights.push(None),
+            (Column::Scores(scores), Number::Score(score)) => scores.append_value(score),
             _ => unreachable!("a row follows its headings"),
         }
     }
@@ -120,6 +123,7 @@ impl Column {
         match self {
             Self::Names(_) => DataType::Utf8,
             Self::Counts(_) => DataType::Int64,
+            Self::Scores(_) => DataType::Float64,
             Self::Weights(weights) => match weights.iter().flatten().next().map(|weight| weight.scale()) {
                 Some(scale) if scale.digits() == 0 => DataType::Int64,
                 Some(Scale::Decimal(places)) if places <= DECIMAL128_MAX_PRECISION.into() => {
@@ -135,6 +139,7 @@ impl Column {
         Ok(match (self, data_type) {
             (Self::Names(names), _) => Arc::new(names.finish()),
             (Self::Counts(counts), _) => Arc::new(counts.finish()),
+            (Self::Scores(scores), _) => Arc::new(scores.finish()),
             (Self::Weights(weights), DataType::Int64) => {
                 Arc::new(Int64Array::from(exactly(weights, |units| units.try_into().ok())?))
             }

@@ -7,11 +7,11 @@ use crate::io::{Needs, ReadOptions, Sums, Values};
 use crate::job::answer::Answer;
 use crate::job::answer::Trade;
 use crate::job::ask::{Query, Run};
-use crate::job::checks::check_top;
+use crate::job::checks::{check_top, vertex_named};
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
 use crate::job::graph::Graph;
-use crate::subgraph::arbitrage;
+use crate::subgraph::arbitrage::{self, TradeQuery};
 use crate::subgraph::cycles::MAX_LENGTH;
 
 const RATES: Needs = Needs { values: Values::Rates, ..Needs::weights(Sums::Edges(1), Some(Repeats::Max)) };
@@ -36,6 +36,8 @@ question! {
         fee: Option<String>,
         /// How many cycles to give.
         top: usize = 1,
+        /// A currency's name: only the cycles through it count, and they start there.
+        through: Option<String>,
     }
 
     /// The most profitable cycles of trades. An arc from u to v of weight w says that one u buys w of v.
@@ -86,17 +88,21 @@ impl Query for BestTrades {
             return Err(bad_data("there are no rates", cure).in_file(market.cache.name()).into());
         }
 
+        let through = self.through.as_deref().map(|name| vertex_named("through", name, &graph)).transpose()?;
+        let wanted = TradeQuery { max_trades: self.trades, fee, top: self.top, through };
         let trade = |(mut cycle, gain): (Vec<u32>, f64)| {
-            graph.normalise(&mut cycle);
+            if through.is_none() {
+                graph.normalise(&mut cycle);
+            }
             Trade { vertices: cycle.iter().map(|&vertex| graph.names.get(vertex).into_owned()).collect(), gain }
         };
-        Ok(arbitrage::best(context, &graph, self.trades, fee, self.top, method)?.into_iter().map(trade).collect())
+        Ok(arbitrage::best(context, &graph, wanted, method)?.into_iter().map(trade).collect())
     }
 }
 
 impl Command for Arbitrage {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
-        job.refuse_output()?;
+        job.list_solutions(2)?;
         let trades = job.ask(&self.query(), &job.graph()?)?;
         Ok(Answer { trades: Some(trades), ..Answer::default() })
     }

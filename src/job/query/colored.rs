@@ -63,7 +63,7 @@ impl Query for ColoredSubgraph {
 
 impl Command for Colored {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
-        job.refuse_output()?;
+        job.list_solutions(2)?;
         let found = job.ask(&self.query(), &job.graph()?)?;
         Ok(Answer::sets(found, "no such copy").headed("edges", "vertices"))
     }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use super::cliques::count_copies;
 use super::modes::{PerEdge, PerVertex};
+use super::pattern::Pattern;
 use crate::data::diagnostic::{bad_option, option, text};
 use crate::data::graph::{Names, WeightedGraph};
 use crate::data::{Interval, Result};
@@ -11,7 +13,7 @@ use crate::io::write::{Heading, ListWriter, Number};
 use crate::job::answer::{Answer, Bin};
 use crate::job::ask::{Query, Run};
 use crate::job::between::Between;
-use crate::job::checks::check_count;
+use crate::job::checks::{check_count, check_exclusive};
 use crate::job::columns::Column;
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
@@ -46,6 +48,8 @@ question! {
         per_edge: bool,
         /// Also sorts the triangles by weight into this many bins.
         histogram: Option<usize>,
+        /// Counts the copies of this clique instead. A count beyond 64 bits is among the answer's `figures`.
+        pattern: Option<Pattern>,
     }
 }
 
@@ -147,6 +151,16 @@ impl Query for Histogram {
 
 impl Command for Count {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
+        if let Some(pattern) = &self.pattern {
+            let for_triangles = [
+                ("between", self.between.is_some()),
+                ("per_vertex", self.per_vertex),
+                ("per_edge", self.per_edge),
+                ("histogram", self.histogram.is_some()),
+            ];
+            for_triangles.into_iter().try_for_each(|other| check_exclusive(&[("pattern", true), other]))?;
+            return count_copies(job, pattern);
+        }
         let list = self.open_list(job)?;
         let graph = job.graph()?;
         let histogram = self.histogram.map(|bins| job.ask(&self.query().histogram(bins), &graph)).transpose()?;

@@ -87,7 +87,7 @@ impl Query for BestCycles {
 
 impl Command for Cycle {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
-        job.refuse_output()?;
+        job.list_solutions(self.length.min(MAX_LENGTH))?;
         let graph = job.graph()?;
         let best = job.ask(&self.query(), &graph)?;
         Ok(Answer::cycles(best, graph.is_directed(), "no cycle of that length"))

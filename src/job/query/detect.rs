@@ -45,7 +45,7 @@ impl Query for AnyTriangle {
 
 impl Command for Detect {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
-        job.refuse_output()?;
+        job.list_solutions(3)?;
         let graph = job.graph()?;
         let found = job.ask(&self.query(), &graph)?;
         Ok(Answer::cycles(found, graph.is_directed(), none_found(self.between.as_ref())))

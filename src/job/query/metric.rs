@@ -64,7 +64,7 @@ impl Query for MetricViolations {
 
 impl Command for Metric {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
-        job.refuse_output()?;
+        job.list_solutions(3)?;
         let Violations { count, worst } = job.ask(&self.query(), &job.graph()?)?;
         let counted =
             Answer::counting(count, "pair breaks the triangle inequality", "pairs break the triangle inequality");

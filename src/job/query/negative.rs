@@ -1,16 +1,17 @@
-//! Does a triangle weigh less than zero?
+//! Does a triangle, or any cycle, weigh less than zero?
 
 use super::modes::PerEdge;
 use super::triangle_lists::{EdgeTriangles, solutions};
-use crate::data::diagnostic::{option, text};
+use crate::data::options::options;
 use crate::data::{Method, Result, Solution};
 use crate::distance::negative;
 use crate::io::Sums;
-use crate::job::answer::Answer;
+use crate::job::answer::{Answer, SolutionShape};
 use crate::job::ask::{Query, Run};
+use crate::job::checks::check_exclusive;
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
-use crate::job::graph::{Graph, needs_of_lengths};
+use crate::job::graph::{Graph, PATHS, needs_of_lengths};
 use crate::triangle::Score;
 
 const THREE_EDGES: Sums = Sums::Edges(3);
@@ -33,6 +34,33 @@ question! {
     problem Negative {
         /// Counts the edges in such triangles instead, and writes them to any output.
         all_pairs: bool,
+        /// Finds a cycle of any length instead.
+        any_length: bool,
+    }
+}
+
+options! {
+    /// A cycle of any length that weighs less than zero. In an undirected graph, that is any negative edge, there and
+    /// back.
+    ///
+    /// ```
+    /// # use trigon::{Graph, ReadOptions, query::NegativeCycle};
+    /// # let engine = trigon::Engine::new(&Default::default())?;
+    /// let ring = [(0, 1, 1), (1, 2, 1), (2, 3, 1), (3, 0, -4)];
+    /// let graph = Graph::from_edges(&engine, ring, &ReadOptions::default().directed(true))?;
+    ///
+    /// assert_eq!(graph.ask(&NegativeCycle::default())?.unwrap().vertices, ["0", "1", "2", "3"]);
+    /// # Ok::<(), trigon::Error>(())
+    /// ```
+    NegativeCycle {}
+}
+
+impl Query for NegativeCycle {
+    type Subject = Graph;
+    type Answer = Option<Solution>;
+
+    fn answer(&self, graph: &Graph, Run { context, method }: Run<'_>) -> Result<Option<Solution>> {
+        negative::any_cycle(context, &*graph.prepare(context, needs_of_lengths(PATHS))?, method)
     }
 }
 
@@ -72,8 +100,14 @@ impl Query for PerEdge<NegativeTriangle> {
 impl Command for Negative {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
         let graph = job.graph()?;
+        check_exclusive(&[("any_length", self.any_length), ("all_pairs", self.all_pairs)])?;
+        if self.any_length {
+            job.list_solutions(1)?;
+            let found = job.ask(&NegativeCycle::default(), &graph)?;
+            return Ok(Answer::solutions(found, SolutionShape::RoundTrip, "no negative cycle"));
+        }
         if !self.all_pairs {
-            job.refuse_output_or(text![", or add ", option("all_pairs").on()])?;
+            job.list_solutions(3)?;
             let found = job.ask(&self.query(), &graph)?;
             return Ok(Answer::cycles(found, graph.is_directed(), "no negative triangle"));
         }

@@ -72,6 +72,10 @@ pub enum ProductKind {
     MinWitness,
     /// The greatest witness, or −1.
     MaxWitness,
+    /// The greatest min(A\[i,k\], B\[k,j\]).
+    MaxMin,
+    /// The least max(A\[i,k\], B\[k,j\]).
+    MinMax,
 }
 
 impl ProductKind {
@@ -79,6 +83,8 @@ impl ProductKind {
         match self {
             Self::MinPlus => Some(Semiring::MinPlus),
             Self::MaxPlus => Some(Semiring::MaxPlus),
+            Self::MaxMin => Some(Semiring::MaxMin),
+            Self::MinMax => Some(Semiring::MinMax),
             _ => None,
         }
     }
@@ -104,7 +110,9 @@ impl MatrixProduct {
         let kind = self.kind;
         let problem = if self.strict && kind != ProductKind::Dominance {
             text![option("strict"), " is for the dominance product"]
-        } else if witnesses == Witnesses::Find && (kind.semiring().is_none() || self.top_bits.is_some()) {
+        } else if witnesses == Witnesses::Find
+            && (kind.semiring().is_none_or(Semiring::is_bottleneck) || self.top_bits.is_some())
+        {
             let problem = text![option("witnesses"), " is for whole min-plus and max-plus products"];
             return Err(bad_option(problem, "leave it out").into());
         } else if self.top_bits.is_some() && kind != ProductKind::MinPlus {
@@ -141,6 +149,8 @@ impl MatrixProduct {
                 None => product.tropical(Semiring::MinPlus, witnesses),
             },
             ProductKind::MaxPlus => product.tropical(Semiring::MaxPlus, witnesses),
+            ProductKind::MaxMin => product.tropical(Semiring::MaxMin, witnesses),
+            ProductKind::MinMax => product.tropical(Semiring::MinMax, witnesses),
             ProductKind::Dominance if self.strict => product.dominance(Comparison::Below),
             ProductKind::Dominance => product.dominance(Comparison::AtMost),
             ProductKind::Boolean => product.boolean(),
@@ -149,7 +159,7 @@ impl MatrixProduct {
             ProductKind::MaxWitness => product.witness(Extreme::Greatest),
         }?;
         let [rows, columns] = labels.each_ref().map(Option::as_ref);
-        writers.finish(context, Labels { rows, columns })
+        writers.finish(context, Labels { rows, columns, ..Labels::default() })
     }
 }
 
@@ -185,7 +195,8 @@ impl Multiplication<'_> {
         let Run { context, method } = self.run;
         let methods = [
             Candidate::new(Method::Direct, Cost::Fastest),
-            Candidate::new(Method::NegativeTriangles, Cost::Slower).only_if(witnesses == Witnesses::Skip),
+            Candidate::new(Method::NegativeTriangles, Cost::Slower)
+                .only_if(witnesses == Witnesses::Skip && !semiring.is_bottleneck()),
         ];
         let question = if witnesses == Witnesses::Find { "a product with its witnesses" } else { "this product" };
         let method = context.choose(method, question, &methods)?;

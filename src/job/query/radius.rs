@@ -1,6 +1,5 @@
 //! Which vertices are central, and how far is the farthest from them?
 
-use super::distances::PATHS;
 use super::modes::PerVertex;
 use crate::data::diagnostic::{assumption, option, text};
 use crate::data::graph::{Names, WeightedGraph};
@@ -13,7 +12,7 @@ use crate::job::ask::{Query, Run};
 use crate::job::columns::Column;
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
-use crate::job::graph::{Graph, needs_of_lengths};
+use crate::job::graph::{Graph, PATHS, needs_of_lengths};
 
 question! {
     /// The radius, the diameter and the centre. A vertex's eccentricity is its distance to the farthest other, and the

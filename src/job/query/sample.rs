@@ -50,7 +50,7 @@ impl Query for SampleTriangles {
 
 impl Command for Sample {
     fn run(&self, job: &mut RunningJob<'_>) -> Result<Answer> {
-        job.refuse_output()?;
+        job.list_solutions(3)?;
         let graph = job.graph()?;
         let drawn = job.ask(&self.query(), &graph)?;
         Ok(Answer::cycles(drawn, graph.is_directed(), none_found(self.between.as_ref())))

@@ -3,7 +3,7 @@
 use super::densest::DensestSubgraphs;
 use super::modes::PerPair;
 use super::pattern::{Pattern, read_pattern};
-use crate::data::diagnostic::{Mention, Text, bad_option, option, text};
+use crate::data::diagnostic::{bad_option, option, text};
 use crate::data::graph::{Names, Repeats, WeightedGraph};
 use crate::data::{Result, Solution};
 use crate::io::write::{Heading, ListTarget, ListWriter, Number};
@@ -11,7 +11,7 @@ use crate::io::{Needs, Sums, VertexWeights, Weights};
 use crate::job::answer::Answer;
 use crate::job::ask::{Query, Run};
 use crate::job::between::Between;
-use crate::job::checks::{check_top, check_undirected};
+use crate::job::checks::{check_exclusive, check_top, check_undirected};
 use crate::job::columns::{Column, WeightColumn};
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
@@ -109,14 +109,6 @@ impl BestSubgraphs {
 
 fn sums_of(pattern: &PatternGraph) -> Sums {
     Sums::Copy { vertices: pattern.len() as u64, edges: pattern.edges().count() as u64 }
-}
-
-/// Refuses options that each ask a different question, if more than one is set.
-fn check_exclusive(options: &[(&str, bool)]) -> Result<()> {
-    let set: Vec<Mention> = options.iter().filter(|(_, is_set)| *is_set).map(|(name, _)| option(name)).collect();
-    let [first, second, ..] = &set[..] else { return Ok(()) };
-    let problem: Text = text![first.clone(), " and ", second.clone(), " don't go together"];
-    Err(bad_option(problem, "ask one question at a time").into())
 }
 
 impl Query for BestSubgraphs {
@@ -225,7 +217,7 @@ impl Command for Subgraph {
             return Ok(Answer::counting(best.u.len() as u64, "pair shares a copy", "pairs share a copy"));
         }
 
-        job.refuse_output_or(text![", or add ", option("all_pairs").on()])?;
+        job.list_solutions(2)?;
         if let Some(size) = self.densest {
             check_exclusive(&[densest, self.query().asks_between()])?;
             check_exclusive(&[densest, ("pattern", self.pattern.is_some()), ("induced", self.induced)])?;

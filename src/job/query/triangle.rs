@@ -47,7 +47,7 @@ question! {
         between: Option<Between>,
     }
 
-    /// The heaviest or lightest triangles. With `between` and an output, lists all in the range instead.
+    /// The heaviest or lightest triangles. With `between`, an output and no `top`, lists all in the range instead.
     problem Triangle {
         /// Writes the best triangle through each edge to the output instead.
         all_pairs: bool,
@@ -148,15 +148,16 @@ impl Command for Triangle {
             job.written = Some(job.finish_list(list, |list| best.write(graph.vertex_names(), list))?);
             return Ok(Answer::counting(best.u.len() as u64, "edge is in a triangle", "edges are in a triangle"));
         }
-        if let (Some(_), Some(output)) = (&self.between, job.output) {
+        if let (Some(_), Some(output)) = (&self.between, job.output)
+            && self.top == 1
+        {
             let list = job.open_list(output, TriangleList::headings())?;
             let (count, written) = self.query().list().write(&job.graph()?, job.run, list)?;
             job.written = Some(written);
             return Ok(Answer::counting(count, "triangle", "triangles"));
         }
 
-        let everything = option("between").set("-inf inf");
-        job.refuse_output_or(text![", or add ", option("all_pairs").on(), ", or list a range with ", everything])?;
+        job.list_solutions(3)?;
         let graph = job.graph()?;
         let best = job.ask(&self.query(), &graph)?;
         Ok(Answer::cycles(best, graph.is_directed(), none_found(self.between.as_ref())))

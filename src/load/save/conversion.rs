@@ -17,6 +17,12 @@ pub(crate) enum Conversion {
         scale: Scale,
         dtype: Dtype,
     },
+    /// From how far widths are below `ceiling`. The ceiling itself becomes `inf`, and no path `-inf`.
+    Widths {
+        scale: Scale,
+        dtype: Dtype,
+        ceiling: i64,
+    },
 }
 
 impl Conversion {
@@ -27,6 +33,11 @@ impl Conversion {
             Self::Distances { scale, dtype } if scale.digits() == 0 && dtype == values.dtype() => Ok(values),
             Self::Distances { scale, dtype } => {
                 with_number!(dtype, T => with_integer!(values.dtype(), W => distances::<W, T>(resources, &values, scale)))
+            }
+            Self::Widths { scale, dtype, ceiling } => {
+                with_number!(dtype, T => with_integer!(values.dtype(), W => {
+                    widths::<W, T>(resources, &values, scale, ceiling)
+                }))
             }
         }
     }
@@ -54,4 +65,21 @@ fn distances<W: Number, T: Number>(resources: &Resources, distances: &Matrix, sc
     let (first, second) = scale.factors();
     let fractional = |units: W| if units == W::TOP { T::TOP } else { T::from_f64(units.to_f64() / first / second) };
     distances.map(resources.memory(), fractional)
+}
+
+/// `T` must hold every edge's weight.
+fn widths<W: Number, T: Number>(
+    resources: &Resources,
+    narrownesses: &Matrix,
+    scale: Scale,
+    ceiling: i64,
+) -> Result<Matrix> {
+    let (first, second) = scale.factors();
+    let is_whole = scale.digits() == 0;
+    narrownesses.map(resources.memory(), |narrowness: W| match narrowness.to_i64() {
+        0 => T::TOP,
+        _ if narrowness == W::TOP => T::BOTTOM,
+        narrowness if is_whole => T::from_i64(ceiling - narrowness),
+        narrowness => T::from_f64((ceiling - narrowness) as f64 / first / second),
+    })
 }

@@ -2,14 +2,14 @@
 //!
 //! A *band* is the CSR rows of a run of consecutive ranks. A task takes the band of its u and the band of its v.
 
-use std::ops::Range;
+use std::ops::{AddAssign, Range};
 
 use serde::{Deserialize, Serialize};
 
 use crate::data::graph::{CsrView, Orientation};
 use crate::data::matrix::Integer;
 use crate::data::parallel::share_out;
-use crate::data::{Cancellation, Dtype, Interval};
+use crate::data::{Cancellation, Dtype, Element, Interval};
 use crate::runtime::{Value, payload};
 use crate::triangle::sides::{SideRows, Sides};
 
@@ -47,7 +47,7 @@ impl CsrBands {
     }
 
     /// A scan whose costs are of type `C`. If the bands' costs are not, it can't be asked for any.
-    pub fn scan<'a, C: Integer>(&'a self, cancellation: &'a Cancellation) -> BandScan<'a, C> {
+    pub fn scan<'a, C: Element>(&'a self, cancellation: &'a Cancellation) -> BandScan<'a, C> {
         let first_u = self.pair.us.start;
         let first_v = self.pair.vs.start;
         BandScan {
@@ -111,7 +111,7 @@ pub(crate) struct Marks {
     hits: Vec<u32>,
 }
 
-impl<'a, C: Integer> BandScan<'a, C> {
+impl<'a, C: Element> BandScan<'a, C> {
     /// Shares the band of u out among the threads, a few rows at a time, and returns each thread's state.
     pub fn in_parallel<S: Send>(
         &self,
@@ -232,6 +232,44 @@ impl<'a, C: Integer> BandScan<'a, C> {
         }
     }
 
+    /// A list for each band, with a value for each of its entries.
+    pub fn per_side<T>(&self, new_value: impl Fn() -> T) -> Sides<Vec<T>> {
+        let bands = Sides { uv: &self.uv, uw: &self.uw, vw: &self.vw };
+        bands.map(|band| std::iter::repeat_with(&new_value).take(band.targets.len()).collect())
+    }
+
+    /// Adds each triangle's value to the ranks of its corners. Threads share those sums, so `add` is called only once
+    /// for a side or a row, and not for a triangle.
+    #[inline(always)]
+    pub fn sum_per_corner<T: AddAssign + Copy + Default + Send>(
+        &self,
+        value_of: impl Fn(ScannedTriangle) -> T + Sync,
+        add: impl Fn(usize, T) + Sync,
+    ) {
+        self.in_parallel(Vec::new, |at_w: &mut Vec<T>, marks, us| {
+            for u in us {
+                let (ws, first_uw) = (self.possible_ws(u), self.uw.span(u).start);
+                let mut at_u = T::default();
+                at_w.clear();
+                at_w.resize(ws.len(), T::default());
+                for uv in self.sides_uv(u) {
+                    let mut at_v = T::default();
+                    self.for_each_on_side(marks, u, uv, |triangle| {
+                        let value = value_of(triangle);
+                        at_v += value;
+                        at_w[triangle.sides.uw - first_uw] += value;
+                    });
+                    add(self.uv.targets[uv] as usize, at_v);
+                    at_u += at_v;
+                }
+                ws.iter().zip(&*at_w).for_each(|(&w, &sum)| add(w as usize, sum));
+                add(u, at_u);
+            }
+        });
+    }
+}
+
+impl<C: Integer> BandScan<'_, C> {
     #[inline(always)]
     pub fn cost(&self, triangle: ScannedTriangle) -> i64 {
         let Sides { uv, uw, vw } = triangle.sides;
@@ -242,11 +280,5 @@ impl<'a, C: Integer> BandScan<'a, C> {
     #[inline(always)]
     pub fn is_within(&self, costs: Option<Interval>, triangle: ScannedTriangle) -> bool {
         costs.is_none_or(|costs| costs.contains(self.cost(triangle)))
-    }
-
-    /// A list for each band, with a value for each of its entries.
-    pub fn per_side<T>(&self, new_value: impl Fn() -> T) -> Sides<Vec<T>> {
-        let bands = Sides { uv: &self.uv, uw: &self.uw, vw: &self.vw };
-        bands.map(|band| std::iter::repeat_with(&new_value).take(band.targets.len()).collect())
     }
 }

@@ -18,6 +18,17 @@ use crate::triangle::sides::SideMatrices;
 /// are given by the ranks of their ends.
 pub(crate) fn count(scan: &RangeScan<'_>, in_core: &[EdgeRow]) -> Result<EdgeTable> {
     let csr = scan.whole();
+    let mut counts = count_entries(scan)?;
+    for row in in_core {
+        let (half, entry) = csr.find(row.ends).expect("the core's edges are the graph's");
+        counts.of_half(half)[entry] += row.value;
+    }
+    counts.into_table(scan, Some)
+}
+
+/// The counts, in the order of the entries of the scan's CSR.
+pub(in crate::triangle) fn count_entries(scan: &RangeScan<'_>) -> Result<EdgeValues<u32>> {
+    let csr = scan.whole();
     let mut counts = EdgeValues::filled(scan, 0u32)?;
 
     scan.partition(size_of::<u32>()).run(scan.context, CountPerEdge { costs: scan.costs }, |pair, found| {
@@ -27,12 +38,7 @@ pub(crate) fn count(scan: &RangeScan<'_>, in_core: &[EdgeRow]) -> Result<EdgeTab
             }
         });
     })?;
-
-    for row in in_core {
-        let (half, entry) = csr.find(row.ends).expect("the core's edges are the graph's");
-        counts.of_half(half)[entry] += row.value;
-    }
-    counts.into_table(scan, Some)
+    Ok(counts)
 }
 
 /// Counts the triangles within `costs` through each entry of the bands, as u32.
@@ -54,11 +60,13 @@ impl Task for CountPerEdge {
 impl CountPerEdge {
     fn count<C: Integer>(&self, scan: &BandScan<'_, C>) -> SideMatrices {
         let counts = scan.per_side(|| AtomicU32::new(0));
+        // Only one thread meets a row of u, so its sides need no atomic sum.
+        let add_alone = |count: &AtomicU32| count.store(count.load(Relaxed) + 1, Relaxed);
         scan.for_each(|triangle| {
             if scan.is_within(self.costs, triangle) {
-                counts.as_ref().zip(triangle.sides).for_each(|(band, side)| {
-                    band[side].fetch_add(1, Relaxed);
-                });
+                add_alone(&counts.uv[triangle.sides.uv]);
+                add_alone(&counts.uw[triangle.sides.uw]);
+                counts.vw[triangle.sides.vw].fetch_add(1, Relaxed);
             }
         });
         counts.map(|band| Matrix::list(band.into_iter().map(AtomicU32::into_inner).collect::<Vec<_>>()))

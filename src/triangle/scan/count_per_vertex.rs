@@ -42,32 +42,14 @@ impl Task for CountPerVertex {
 }
 
 impl CountPerVertex {
-    /// The threads share the counts, so each adds to one only once for a side or a row, and not for a triangle.
     fn count<C: Integer>(&self, scan: &BandScan<'_, C>) -> Vec<u64> {
         let counts: Vec<AtomicU64> = std::iter::repeat_with(AtomicU64::default).take(scan.uv.rows().end).collect();
-        let add = |rank: u32, count: u64| {
+        let add = |rank: usize, count: u64| {
             if count > 0 {
-                counts[rank as usize].fetch_add(count, Relaxed);
+                counts[rank].fetch_add(count, Relaxed);
             }
         };
-        scan.in_parallel(Vec::new, |at_w: &mut Vec<u64>, marks, us| {
-            for u in us {
-                let (ws, first_uw) = (scan.possible_ws(u), scan.uw.span(u).start);
-                at_w.clear();
-                at_w.resize(ws.len(), 0);
-                for uv in scan.sides_uv(u) {
-                    let mut at_v = 0;
-                    scan.for_each_on_side(marks, u, uv, |triangle| {
-                        let is_counted = u64::from(scan.is_within(self.costs, triangle));
-                        at_v += is_counted;
-                        at_w[triangle.sides.uw - first_uw] += is_counted;
-                    });
-                    add(scan.uv.targets[uv], at_v);
-                }
-                ws.iter().zip(&*at_w).for_each(|(&w, &count)| add(w, count));
-                add(u as u32, at_w.iter().sum());
-            }
-        });
+        scan.sum_per_corner(|triangle| u64::from(scan.is_within(self.costs, triangle)), add);
         counts.into_iter().map(AtomicU64::into_inner).collect()
     }
 }

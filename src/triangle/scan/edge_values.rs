@@ -28,7 +28,7 @@ impl BandEntries {
 }
 
 /// The values lie as the entries of the graph's CSR do.
-pub(super) struct EdgeValues<T: Element>(Halves<Held<T>>);
+pub(in crate::triangle) struct EdgeValues<T: Element>(pub Halves<Held<T>>);
 
 impl<T: Element> EdgeValues<T> {
     pub fn filled(scan: &RangeScan<'_>, initial: T) -> Result<Self> {
@@ -44,7 +44,7 @@ impl<T: Element> EdgeValues<T> {
         self.0.get_mut(half)
     }
 
-    pub fn of_band(&mut self, band: &BandEntries) -> &mut [T] {
+    pub(super) fn of_band(&mut self, band: &BandEntries) -> &mut [T] {
         &mut self.of_half(band.half)[band.entries.clone()]
     }
 

@@ -19,6 +19,7 @@ pub(super) mod count_per_vertex;
 pub(super) mod histogram;
 pub(super) mod list;
 pub(super) mod list_file;
+pub(super) mod products_per_vertex;
 pub(super) mod sample;
 
 // What they share.
