@@ -1,5 +1,6 @@
 //! Shortest paths: the distance from each source to each target, and if asked, the paths.
 
+use super::direction::Direction;
 use super::reweighted::Reweighted;
 use super::rows::{Network, RowSource};
 use super::{
@@ -11,7 +12,7 @@ use crate::data::matrix::with_integer;
 use crate::data::method::{Candidate, Cost};
 use crate::data::{Matrix, Method, Result};
 use crate::load::gather;
-use crate::product::{Semiring, Sink};
+use crate::product::{self, Semiring, Sink};
 use crate::runtime::Context;
 
 // Nanoseconds on one core, measured with `benches/methods.py`.
@@ -34,6 +35,10 @@ const WITNESS_COST_RATIO: f64 = 1.5;
 const CONTRACTION_TIME_SHARE: f64 = 0.25;
 /// A graph with more arcs for each vertex does not contract.
 const MAX_DEGREE_TO_CONTRACT: f64 = 12.0;
+
+/// A sweep to some targets visits about this many vertices for each, and this many at the top of the hierarchy.
+const SWEPT_PER_TARGET: f64 = 8.0;
+const SWEPT_AT_TOP: f64 = 2000.0;
 
 /// A dense method holds the weights, and the distances before and after a round.
 const DENSE_MATRICES: u128 = 3;
@@ -170,7 +175,8 @@ impl ApspQuery<'_> {
     pub(super) fn estimates(&self, context: &Context<'_>) -> Estimates {
         let graph = self.graph;
         let n = graph.len() as f64;
-        let rows = self.sources.map_or(n, |sources| sources.len() as f64);
+        let rows = self.row_count() as f64;
+        let swept = self.targets.map_or(n, |targets| n.min(SWEPT_AT_TOP + SWEPT_PER_TARGET * targets.len() as f64));
         let arcs_per_edge = if graph.directed { 1.0 } else { 2.0 };
         let arcs = graph.edge_count as f64 * arcs_per_edge;
 
@@ -186,9 +192,27 @@ impl ApspQuery<'_> {
         let contraction_nanos = arcs * CONTRACTION_NANOS / CONTRACTION_TIME_SHARE;
         Estimates {
             floyd_warshall: n * n * steps_per_pair * STEP_NANOS_PER_BYTE * graph.dtype.size() as f64,
-            dijkstra: rows * search_nanos,
-            hierarchy: may_contract.then_some(contraction_nanos + rows * n * SWEEP_NANOS),
+            dijkstra: self.searches(context) as f64 * search_nanos,
+            hierarchy: may_contract.then_some(contraction_nanos + rows * swept * SWEEP_NANOS),
         }
+    }
+
+    fn row_count(&self) -> usize {
+        self.sources.map_or(self.graph.len(), <[u32]>::len)
+    }
+
+    /// The targets, if they are so few that searches should start there and go against the arcs. The whole table must
+    /// then be held, to be turned round.
+    pub(super) fn few_targets(&self, context: &Context<'_>) -> Option<&[u32]> {
+        self.targets.filter(|targets| {
+            let table_bytes = 2 * targets.len() as u128 * self.row_count() as u128 * self.graph.dtype.size() as u128;
+            2 * targets.len() < self.row_count() && table_bytes <= context.memory().room()
+        })
+    }
+
+    /// How many searches of the whole graph `dijkstra` needs.
+    pub(super) fn searches(&self, context: &Context<'_>) -> usize {
+        self.few_targets(context).map_or(self.row_count(), <[u32]>::len)
     }
 
     /// Picks a method, and records it. If `auto` has to give a hierarchy up, it picks the next best.
@@ -236,12 +260,38 @@ impl ApspQuery<'_> {
 impl ApspQuery<'_> {
     pub(super) fn rows_by(&self, context: &Context<'_>, plan: Plan) -> Result<RowSource> {
         let graph = self.graph;
-        let rows = match plan {
-            Plan::Hierarchy(rows) => return Ok(*rows),
-            Plan::Dijkstra => RowSource::searching(context, graph, Reweighted::forward(context, graph)?),
-            Plan::Dense(method) => RowSource::new(graph, Network::Known(self.dense_rows(context, method)?), None),
+        match plan {
+            Plan::Hierarchy(rows) => Ok(*rows),
+            Plan::Dijkstra => self.rows_by_searches(context, |direction| {
+                let potentials = bellman_ford::potentials(context, graph)?;
+                Ok(RowSource::searching(
+                    context,
+                    graph,
+                    Reweighted::new(context, graph, potentials.as_deref(), direction)?,
+                ))
+            }),
+            Plan::Dense(method) => Ok(self.known_rows(self.dense_rows(context, method)?)),
+        }
+    }
+
+    /// The rows, by searches from whichever end has far fewer vertices.
+    pub(super) fn rows_by_searches(
+        &self,
+        context: &Context<'_>,
+        searches: impl FnOnce(Direction) -> Result<RowSource>,
+    ) -> Result<RowSource> {
+        let Some(targets) = self.few_targets(context) else {
+            return Ok(searches(Direction::Forward)?.to(self.targets));
         };
-        Ok(rows.to(self.targets))
+        let to_targets = searches(Direction::Backward)?.to(self.sources);
+        let shape = (targets.len(), self.row_count());
+        let columns =
+            product::collect(context, self.graph.dtype, shape, |sink| to_targets.write(context, targets, sink))?;
+        Ok(self.known_rows(columns.transposed().by_rows(context.memory())?))
+    }
+
+    pub(super) fn known_rows(&self, table: Matrix) -> RowSource {
+        RowSource::new(self.graph, Network::Known(table), None).to(self.targets)
     }
 
     fn rows_by_hierarchy(&self, context: &Context<'_>, max_nanos: Option<f64>) -> Result<Option<RowSource>> {
@@ -269,7 +319,7 @@ impl ApspQuery<'_> {
         floyd_warshall::with_zero_diagonal(context, &self.graph.matrix(context)?)
     }
 
-    /// A whole row for each source, by a method that finds all n² distances however few are wanted.
+    /// The table, by a method that finds all n² distances however few are wanted.
     fn dense_rows(&self, context: &Context<'_>, method: Method) -> Result<Matrix> {
         let one_arc = self.one_arc_distances(context, method)?;
         let distances = match method {
@@ -280,16 +330,24 @@ impl ApspQuery<'_> {
             Method::Squaring => squaring::distances(context, one_arc),
             other => other.lacks_a_driver(),
         };
-        self.select_rows(context, distances?)
+        self.select(context, distances?)
     }
 
-    /// The sources' rows of a square matrix.
-    pub(super) fn select_rows(&self, context: &Context<'_>, distances: Matrix) -> Result<Matrix> {
-        let Some(sources) = self.sources else { return Ok(distances) };
+    /// The sources' rows and the targets' columns of a square matrix.
+    pub(super) fn select(&self, context: &Context<'_>, distances: Matrix) -> Result<Matrix> {
+        if self.sources.is_none() && self.targets.is_none() {
+            return Ok(distances);
+        }
+        let sources = self.row_vertices();
+        let shape = (sources.len(), self.targets.map_or(distances.columns(), <[u32]>::len));
         with_integer!(distances.dtype(), W => {
-            let rows = distances.row_slices::<W>();
-            Matrix::from_rows(context.memory(), (sources.len(), distances.columns()), |index, row: &mut [W]| {
-                row.copy_from_slice(rows[sources[index] as usize]);
+            let whole_rows = distances.row_slices::<W>();
+            Matrix::from_rows(context.memory(), shape, |index, row: &mut [W]| {
+                let whole = whole_rows[sources[index] as usize];
+                match self.targets {
+                    Some(targets) => row.iter_mut().zip(targets).for_each(|(entry, &to)| *entry = whole[to as usize]),
+                    None => row.copy_from_slice(whole),
+                }
             })
         })
     }

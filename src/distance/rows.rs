@@ -42,7 +42,7 @@ pub(crate) enum Network {
     SpanningTree(MergeOrder),
     /// It knows its own targets.
     Hierarchy(Hierarchy),
-    /// A dense method's whole rows, one for each source.
+    /// The rows themselves: one for each source, with a column for each target.
     Known(Matrix),
 }
 payload!(
@@ -154,7 +154,7 @@ impl RowSource {
     fn row_batch(&self, batch: &Batch) -> RowBatch {
         let mut source = self.clone();
         if let Network::Known(rows) = &mut source.network {
-            *rows = rows.window(batch.place.rows.clone(), 0..self.vertices);
+            *rows = rows.window(batch.place.rows.clone(), 0..rows.columns());
         }
         RowBatch { source, sources: batch.sources.clone() }
     }
@@ -292,7 +292,7 @@ impl<'a, W: Integer> Searcher<'a, W> {
         let sources = &self.batch.sources()[rows.clone()];
         let targets = self.batch.targets();
         match targets {
-            Some(targets) if !matches!(network, Network::Hierarchy(_)) => {
+            Some(targets) if !matches!(network, Network::Hierarchy(_) | Network::Known(_)) => {
                 let mut whole_rows = std::mem::take(&mut self.whole_rows);
                 whole_rows.resize(rows.len() * vertices, W::TOP);
                 self.search(rows, &mut whole_rows);
@@ -329,8 +329,11 @@ impl<'a, W: Integer> Searcher<'a, W> {
                 self.sweep.get_or_insert_with(|| Sweep::new(hierarchy)).search(self.isa, sources, distances);
             }
             Network::Known(known) => {
-                let known = known.window(rows, 0..n);
-                distances.chunks_mut(n).zip(known.row_slices()).for_each(|(row, known)| row.copy_from_slice(known));
+                let known = known.window(rows, 0..known.columns());
+                distances
+                    .chunks_mut(known.columns())
+                    .zip(known.row_slices())
+                    .for_each(|(row, known)| row.copy_from_slice(known));
             }
         }
     }

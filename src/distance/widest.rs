@@ -5,6 +5,7 @@
 //! Needs a graph whose type holds twice any weight, and one more.
 
 use super::apsp::ApspQuery;
+use super::direction::Direction;
 use super::floyd_warshall;
 use super::rows::{Network, RowSource};
 use super::spanning_tree::MergeOrder;
@@ -39,21 +40,30 @@ pub(crate) fn run(context: &Context<'_>, query: ApspQuery<'_>, method: Method, s
     gather(context, graph)?;
 
     let ceiling = ceiling(context, graph);
-    let arcs = || graph.rows(context, |from, to, weight| (from, to, ceiling - weight));
-    let network = match method {
-        Method::SpanningTree => Network::SpanningTree(MergeOrder::new(context, &arcs()?)?),
-        Method::Dijkstra => Network::Bottlenecks(arcs()?),
+    let search = |direction| {
+        let arcs = graph.rows(context, |from, to, weight| match direction {
+            Direction::Forward => (from, to, ceiling - weight),
+            Direction::Backward => (to, from, ceiling - weight),
+        })?;
+        let network = match method {
+            Method::SpanningTree => Network::SpanningTree(MergeOrder::new(context, &arcs)?),
+            _ => Network::Bottlenecks(arcs),
+        };
+        Ok(RowSource::new(graph, network, None))
+    };
+    let rows = match method {
+        Method::SpanningTree | Method::Dijkstra => query.rows_by_searches(context, search)?,
         Method::FloydWarshall => {
             query.require_dense_room(context, method)?;
             let one_arc = one_arc_narrownesses(context, graph, ceiling)?;
             if query.is_whole_matrix() {
                 return floyd_warshall::distances(context, &one_arc, Semiring::MinMax, sink);
             }
-            Network::Known(query.select_rows(context, floyd_warshall::collect(context, &one_arc, Semiring::MinMax)?)?)
+            query.known_rows(query.select(context, floyd_warshall::collect(context, &one_arc, Semiring::MinMax)?)?)
         }
         other => other.lacks_a_driver(),
     };
-    RowSource::new(graph, network, None).to(query.targets).write(context, &query.row_vertices(), sink)
+    rows.write(context, &query.row_vertices(), sink)
 }
 
 fn one_arc_narrownesses(resources: &Resources, graph: &WeightedGraph, ceiling: i64) -> Result<Matrix> {

@@ -34,7 +34,7 @@ pub(super) fn check_undirected(graph: &WeightedGraph) -> Result<()> {
     if !graph.directed {
         return Ok(());
     }
-    let problem = "patterns and trusses are found in undirected graphs, and this one is directed";
+    let problem = "patterns are found in undirected graphs, and this one is directed";
     Err(bad_option(problem, text!["add ", option("directed").off(), ", or use the cycle command"]).into())
 }
 

@@ -57,6 +57,14 @@ fn route(vertices: &[String]) -> String {
     joined(vertices.iter().chain(vertices.first()), " → ")
 }
 
+fn in_shape(vertices: &[String], shape: SolutionShape) -> String {
+    match shape {
+        SolutionShape::Set => joined(vertices, ", "),
+        SolutionShape::Path => joined(vertices, " → "),
+        SolutionShape::RoundTrip => route(vertices),
+    }
+}
+
 impl Display for Answer {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let [one, many] = self.wording.counted;
@@ -86,12 +94,7 @@ fn solutions(solutions: &[Solution], wording: &Wording) -> String {
         return if wording.none.is_empty() { String::new() } else { format!("{}\n", wording.none) };
     }
     let row = |(rank, Solution { vertices, weight }): (u64, &Solution)| {
-        let vertices = match wording.shape {
-            SolutionShape::Set => joined(vertices, ", "),
-            SolutionShape::Path => joined(vertices, " → "),
-            SolutionShape::RoundTrip => route(vertices),
-        };
-        [grouped(rank), weight.to_string(), vertices]
+        [grouped(rank), weight.to_string(), in_shape(vertices, wording.shape)]
     };
     let [weight, vertices] = wording.headings;
     headed(">><", ["#", weight, vertices], (1..).zip(solutions).map(row))
@@ -114,7 +117,9 @@ fn figure(figure: Figure) -> String {
 }
 
 fn leaders(leaders: &[Leader], wording: &Wording) -> String {
-    let row = |(rank, leader): (u64, &Leader)| [grouped(rank), figure(leader.score), joined(&leader.vertices, ", ")];
+    let row = |(rank, leader): (u64, &Leader)| {
+        [grouped(rank), figure(leader.score), in_shape(&leader.vertices, wording.shape)]
+    };
     let [score, vertices] = wording.headings;
     headed(">><", ["#", score, vertices], (1..).zip(leaders).map(row))
 }

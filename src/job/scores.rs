@@ -1,6 +1,6 @@
 //! A score for each vertex or edge: the best few for the answer, and all of them for a file.
 
-use super::answer::{Answer, Figure, Leader};
+use super::answer::{Answer, Figure, Leader, SolutionShape};
 use super::command::RunningJob;
 use super::graph::Graph;
 use crate::data::Result;
@@ -63,7 +63,11 @@ impl ScoreList {
         let leader = |row| Leader { vertices: names_in(row).map(String::from).collect(), score: score(row) };
         let leaders = highest(rows, |row| size_of_figure(score(row))).into_iter().map(leader).collect();
         let [ranked_by, about] = self.headings;
-        Ok(Answer { leaders: Some(leaders), ..Answer::default() }.headed(ranked_by, about))
+        let mut answer = Answer { leaders: Some(leaders), ..Answer::default() }.headed(ranked_by, about);
+        if graph.is_directed() {
+            answer.wording.shape = SolutionShape::Path;
+        }
+        Ok(answer)
     }
 }
 

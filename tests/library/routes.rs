@@ -60,7 +60,7 @@ fn a_table_has_the_rows_and_columns_of_its_files() {
 fn auto_builds_a_hierarchy_only_for_many_rows_of_a_graph_that_contracts() {
     let rows = |count: usize| Input::bytes("rows.txt", (0..count).map(|row| format!("{row}\n")).collect::<String>());
     let method_for = |graph: Input, count| {
-        let job = Job::new(Apsp::default().sources(rows(count)).targets(rows(1)), [graph]).output(Output::Memory);
+        let job = Job::new(Apsp::default().sources(rows(count)).targets(rows(count)), [graph]).output(Output::Memory);
         run(&job).stats.method
     };
     let n = 3000u64;
@@ -68,9 +68,25 @@ fn auto_builds_a_hierarchy_only_for_many_rows_of_a_graph_that_contracts() {
         [1, u + 7, u * u + 11, u * u * u + 3].map(|step| format!("{u} {} {}\n", (u + step) % n, 1 + step % 9))
     });
 
-    assert_eq!(method_for(grid(50), 2000), "contraction-hierarchy");
+    assert_eq!(method_for(grid(50), 1200), "contraction-hierarchy");
     assert_eq!(method_for(grid(50), 10), "dijkstra");
     assert_eq!(method_for(Input::bytes("tangle.txt", tangle.collect::<String>()), 400), "dijkstra");
+}
+
+#[test]
+fn few_targets_take_as_few_searches() {
+    let targets = || Input::bytes("targets.txt", "5\n77\n");
+    let table = Job::new(Apsp::default().targets(targets()), [grid(30)]).output(Output::Memory);
+    let pairs = Job::new(Apsp::default().targets(targets()).nearest(1).pairs(Output::Memory), [grid(30)]);
+    assert_eq!([table, pairs].map(|job| run(&job).stats.counters["searches"]), [2, 2]);
+}
+
+#[test]
+fn a_search_for_the_nearest_does_not_go_through_all_of_a_hub() {
+    let star = Input::bytes("star.txt", (1..300).map(|leaf| format!("0 {leaf}\n")).collect::<String>());
+    let report = run(&Job::new(Apsp::default().nearest(2).pairs(Output::Memory), [star]));
+    assert_eq!(numbers(&report.second_output)[..6], [[0, 1, 1], [0, 2, 1], [1, 0, 1], [1, 2, 2], [2, 0, 1], [2, 1, 2]]);
+    assert!(report.stats.counters["settled"] <= 5 * 300);
 }
 
 #[test]
@@ -91,9 +107,13 @@ fn near_pairs_come_by_source_distance_and_target() {
     for graph in networks(5) {
         let distances = graph.distances();
         let typical = distances[(0, 9)] as i64;
-        for (cutoff, nearest, has_targets) in
-            [(Some(typical), None, false), (None, Some(3), true), (Some(typical), Some(5), false), (None, None, true)]
-        {
+        for (cutoff, nearest, has_targets) in [
+            (Some(typical), None, false),
+            (None, Some(3), true),
+            (Some(typical), Some(5), false),
+            (None, Some(2), false),
+            (None, None, true),
+        ] {
             let (targets, target_names) = some_vertices(rng, &graph, 20);
             let mut expected = Vec::new();
             for source in 0..graph.len() {

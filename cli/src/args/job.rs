@@ -22,7 +22,7 @@ pub(crate) struct Printing {
 #[derive(Args)]
 #[command(next_help_heading = "Every problem")]
 pub(crate) struct JobArgs {
-    /// Where a matrix or a list goes: .npy, .csv, .tsv, .mtx or .parquet, as a path or a file:// or s3:// URL
+    /// Where a matrix (.npy, .csv, .tsv, .mtx) or a list (.csv, .tsv, .parquet) goes: a path, or a file:// or s3:// URL
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     #[command(flatten)]

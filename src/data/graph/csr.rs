@@ -18,7 +18,7 @@ const ROWS_PER_BAND: usize = 1024;
 pub(crate) struct Csr {
     /// U64, one more than there are rows. In a band of a larger CSR they don't start at zero.
     pub offsets: Matrix,
-    /// U32, ascending within a row.
+    /// U32, ascending within a row unless its maker says otherwise.
     pub targets: Matrix,
     pub weights: Option<Matrix>,
 }

@@ -1,7 +1,7 @@
 //! The pairs within a cut-off, or each source's nearest targets.
 //!
 //! `dijkstra` stops each [`search`] as soon as it can, and so costs what it reaches. Any other method finds whole
-//! rows, and picks the pairs from them.
+//! rows, and picks the pairs from them. So does `dijkstra` if a few searches from the targets are cheaper.
 
 pub(super) mod search;
 
@@ -51,8 +51,12 @@ impl NearbyQuery<'_> {
 
             let whole = query.estimates(context);
             let share = settled as f64 / query.graph.len() as f64;
-            let plan = query.plan(context, method, Estimates { dijkstra: share * whole.dijkstra, ..whole })?;
-            if matches!(plan, Plan::Dijkstra) {
+            let stopping_early = whole.dijkstra / query.searches(context) as f64 * share * sources.len() as f64;
+            let plan =
+                query.plan(context, method, Estimates { dijkstra: stopping_early.min(whole.dijkstra), ..whole })?;
+            if matches!(plan, Plan::Dijkstra)
+                && (query.few_targets(context).is_none() || stopping_early <= whole.dijkstra)
+            {
                 return searches.run(context, &sources, settled, sink);
             }
             let reduction = Reduction { task: PickPairs { limits }, input: |rows| rows, keeps_rows: true };
@@ -70,7 +74,12 @@ struct Searches {
 impl Searches {
     fn new(context: &Context<'_>, query: &ApspQuery<'_>, limits: Limits) -> Result<Self> {
         let targets = query.targets.map(|targets| Matrix::list(targets.to_vec()));
-        Ok(Self { graph: Reweighted::forward(context, query.graph)?, targets, limits })
+        let Reweighted { arcs, potentials } = Reweighted::forward(context, query.graph)?;
+        // Where every arc leads on to a target that is farther still, a vertex's shortest few arcs find the nearest.
+        let is_ever_longer = query.graph.edge_weight_range(context).is_none_or(|(least, _)| least > 0);
+        let max_arcs = if is_ever_longer && targets.is_none() { limits.nearest.saturating_add(1) } else { usize::MAX };
+        let arcs = search::shortest_first(context, &arcs, max_arcs)?;
+        Ok(Self { graph: Reweighted { arcs, potentials }, targets, limits })
     }
 
     fn work(&self, context: &Context<'_>, sources: &[u32], max_pairs: usize) -> Work<SearchNearby> {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use serde::{Deserialize, Serialize};
 use trigon_kernels::bits;
 
-use crate::data::graph::CsrView;
+use crate::data::graph::{Csr, CsrView};
 use crate::data::parallel::{share_among, spans};
 use crate::data::{Matrix, Resources, Result};
 use crate::distance::radix_heap::RadixHeap;
@@ -55,6 +55,27 @@ impl Pairs {
     }
 }
 
+/// Up to `max_arcs` of each vertex's arcs, in order of length, so that a search need not look at all of a hub's.
+pub(super) fn shortest_first(resources: &Resources, arcs: &Csr, max_arcs: usize) -> Result<Csr> {
+    let view = arcs.weighted_view::<i64>();
+    let lengths: Vec<usize> = view.rows().map(|row| view.span(row).len().min(max_arcs)).collect();
+    let mut offsets = vec![0u64];
+    lengths.iter().enumerate().for_each(|(row, &length)| offsets.push(offsets[row] + length as u64));
+
+    let mut targets = resources.memory().allocate::<u32>(lengths.iter().sum())?;
+    let mut weights = resources.memory().allocate::<i64>(targets.len())?;
+    let mut entries = targets.iter_mut().zip(&mut *weights);
+    let mut sorted = Vec::new();
+    for row in view.rows() {
+        sorted.extend(view.arcs(row));
+        sorted.sort_unstable_by_key(|&(to, length)| (length, to));
+        for (arc, (target, weight)) in sorted.drain(..).take(max_arcs).zip(&mut entries) {
+            (*target, *weight) = arc;
+        }
+    }
+    Ok(Csr { offsets: Matrix::list(offsets), targets: Matrix::list(targets), weights: Some(Matrix::list(weights)) })
+}
+
 /// Searches from each source of a batch.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SearchNearby {
@@ -64,6 +85,7 @@ pub(crate) struct SearchNearby {
 }
 
 pub(crate) struct SearchInput {
+    /// Its arcs are [`shortest_first`].
     pub(super) graph: Reweighted,
     /// U32. By default, every vertex.
     pub(super) targets: Option<Matrix>,
@@ -201,7 +223,10 @@ impl<'a> Search<'a> {
 
             for (to, length) in around.arcs.arcs(from as usize) {
                 let by_arc = key + length as u64;
-                if by_arc < !self.labels[to as usize] && is_in_reach(by_arc, cutoff) {
+                if !is_in_reach(by_arc, cutoff) {
+                    break;
+                }
+                if by_arc < !self.labels[to as usize] {
                     self.lower(to, by_arc);
                 }
             }

@@ -192,8 +192,12 @@ impl Apsp {
     }
 
     fn list_pairs(&self, job: &mut RunningJob<'_>, output: &Output) -> Result<Answer> {
-        let matrices =
-            [("output", job.output.is_some()), ("predecessors", self.predecessors.is_some()), ("widest", self.widest)];
+        let matrices = [
+            ("output", job.output.is_some()),
+            ("predecessors", self.predecessors.is_some()),
+            ("widest", self.widest),
+            ("dtype", self.dtype != Dtype::F64),
+        ];
         matrices.into_iter().try_for_each(|matrix| check_exclusive(&[("pairs", true), matrix]))?;
         let mut list =
             job.open_list(output, [Heading::name("source"), Heading::name("target"), Heading::weight("distance")])?;

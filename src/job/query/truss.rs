@@ -1,11 +1,11 @@
 //! How tightly knit is the group that each edge is in?
 
 use crate::data::Result;
+use crate::data::diagnostic::{bad_option, option, text};
 use crate::io::Needs;
 use crate::io::write::{Heading, Number};
 use crate::job::answer::{Answer, Figure};
 use crate::job::ask::{Query, Run};
-use crate::job::checks::check_undirected;
 use crate::job::columns::Column;
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
@@ -48,7 +48,10 @@ impl Query for TrussNumbers {
 
     fn answer(&self, graph: &Graph, Run { context, method }: Run<'_>) -> Result<EdgeTrusses> {
         let graph = &graph.prepare(context, Needs::STRUCTURE)?;
-        check_undirected(graph)?;
+        if graph.directed {
+            let problem = "trusses are found in undirected graphs, and this one is directed";
+            return Err(bad_option(problem, text!["add ", option("directed").off()]).into());
+        }
         let mut table = truss::of_each_edge(context, graph, method)?;
         let len = table.len();
         let rows = table.sorted();
