@@ -50,6 +50,16 @@ def make(kind: str, n: int, density: float) -> str:
         u, v = np.r_[cell[:, :-1].ravel(), cell[:-1].ravel()], np.r_[cell[:, 1:].ravel(), cell[1:].ravel()]
         np.savetxt(f"{stem}.txt", np.c_[u, v, rng.integers(1, 1000, len(u))], "%d")
         return f"{stem}.txt"
+    if kind == "star":
+        np.savetxt(f"{stem}.txt", np.c_[np.zeros(n), np.arange(1, n + 1), rng.integers(1, 100, n)], "%d")
+        return f"{stem}.txt"
+    if kind == "ties":  # Few distinct weights, so bounds settle little.
+        u, v = np.nonzero(np.triu(rng.random((n, n)) < density, 1))
+        np.savetxt(f"{stem}.txt", np.c_[u, v, rng.integers(1, 6, len(u))], "%d")
+        return f"{stem}.txt"
+    if kind in ("plane", "space"):
+        np.save(stem, rng.random((n, 2 if kind == "plane" else 3)))
+        return f"{stem}.npy"
     if kind in ("f32", "i32", "bool"):
         for seed in (1, 2):
             call(f"generate matrix -n {n} --dtype {kind} --density {density} --seed {seed} -o {stem}-{seed}.npy")
@@ -79,7 +89,7 @@ def digest(run: Run) -> object:
     if "shape" in run.answer:
         return zlib.crc32(Path("c.npy").read_bytes())
     weights = [result.get("weight") for result in run.answer.get("results", [])]
-    return weights, [run.answer.get(name) for name in ("count", "radius", "mean_distance")]
+    return weights, [run.answer.get(name) for name in ("count", "pairs", "radius", "mean_distance")]
 
 
 def row(command: str, methods: list[str], columns: list[str]) -> list[str]:
@@ -123,6 +133,7 @@ SOCIAL = Input("social", 50_000, 0.0004)
 THIN, MIDDLING, THICK = (Input("uniform", 2000, density) for density in (0.01, 0.1, 0.5))
 SMALL, TINY = Input("uniform", 50, 0.3), Input("complete", 100)
 COMPLETE = Input("complete", 1024)
+TIES = Input("ties", 2000, 0.15)
 BY_VERTEX = "czumaj-lingas witness high-low min-plus scan"
 
 TABLES = {
@@ -158,6 +169,10 @@ TABLES = {
         *((source, "scan matrix high-low dominance") for source in (THIN, MIDDLING, THICK)),
         (SOCIAL, "scan high-low"),
     ),
+    "count-range": table(
+        "count INPUT WEIGHTS --between 1000000 2000000",
+        *((Input("uniform", 2000, density), "scan dominance") for density in (0.1, 0.3, 0.5, 0.7)),
+    ),
     "detect": table(
         "detect INPUT",
         *((Input("bipartite", 2000, density), "scan matrix high-low yu dominance") for density in (0.005, 0.05, 0.25)),
@@ -178,7 +193,16 @@ TABLES = {
         *((Input("grid", n), "floyd-warshall dijkstra contraction-hierarchy") for n in (400, 2500, 10_000)),
         (Input("uniform", 4000, 0.002), "floyd-warshall dijkstra contraction-hierarchy"),
     ),
-    "radius": table("radius INPUT", *((source, "bounding apsp") for source in (THIN, MIDDLING, COMPLETE))),
+    "radius": table("radius INPUT", *((source, "bounding apsp") for source in (THIN, MIDDLING, COMPLETE, TIES))),
+    "dominance-pairs": table(
+        "dominance INPUT", *((Input(kind, 10_000), "merge-sort direct") for kind in ("plane", "space"))
+    ),
+    "subgraph-densest": table(
+        "subgraph INPUT --densest 5",
+        *((source, "search connected-sets") for source in (Input("ties", 2000, 0.005), THIN, SOCIAL, MIDDLING)),
+    ),
+    "subgraph-path": table("subgraph INPUT --pattern P4", (Input("star", 20_000), "search"), (TIES, "search")),
+    "cycle-odd": table("cycle INPUT -k 3", *((Input("bipartite", 1000, density), "search") for density in (0.02, 0.4))),
     "subgraph-edge": table("subgraph INPUT --pattern K4", (SMALL, "search min-plus"), (MIDDLING, "search")),
     "subgraph-vertex": table("subgraph INPUT --pattern K4 WEIGHTS", (SMALL, "search witness dominance min-plus")),
     "subgraph-wedges": table("subgraph INPUT --pattern K2,3", *((source, "search wedges") for source in (SMALL, THIN))),

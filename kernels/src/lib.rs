@@ -48,5 +48,5 @@ pub use buffer::Buffer;
 pub use cancellation::Cancellation;
 pub use grid::Grid;
 pub use isa::{Isa, IsaError};
-pub use lanes::prefetch;
+pub use lanes::{prefetch, reset_float_mode};
 pub use product::{Product, Region};

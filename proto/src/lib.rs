@@ -21,4 +21,4 @@ pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Workers and a coordinator must agree on this, and stored task results are reused only under it. Raise the number
 /// with any change to `workers.proto`, or to what a task computes or how it is encoded.
-pub const PROTOCOL: &str = concat!("5/", env!("CARGO_PKG_VERSION"));
+pub const PROTOCOL: &str = concat!("6/", env!("CARGO_PKG_VERSION"));

@@ -163,6 +163,7 @@ fn table_jobs() -> Vec<Job> {
     let mut jobs: Vec<Job> =
         ProductKind::VARIANTS.iter().map(|kind| Job::new(product(kind), [matrix(), matrix()])).collect();
     jobs.push(Job::new(problem::Dominance::default(), [matrix()]));
+    jobs.push(Job::new(problem::Dominance::default(), [traders("a,5,1\nb,6,9\n")]));
     jobs.push(Job::new(problem::Match::default(), [traders("a,5,1\nb,1,9\n"), traders("c,8,4\nd,3,12\n")]));
     jobs
 }

@@ -80,6 +80,10 @@ pub enum Method {
     Pivoting,
     /// Widest paths from a maximum spanning tree.
     SpanningTree,
+    /// Dominating pairs in up to three dimensions, counted while they are sorted.
+    MergeSort,
+    /// The densest sets, grown along edges.
+    ConnectedSets,
 }
 
 /// One row of a question's table of methods: whether the method can answer, and at what cost.

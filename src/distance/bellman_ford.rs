@@ -1,10 +1,12 @@
-//! Finds a negative cycle, or else potentials under which no arc is negative: Bellman–Ford with a queue, from all
-//! vertices at once. A vertex's potential is the weight of the lightest path that ends there.
+//! Finds a negative cycle, or else potentials under which no arc is negative: Bellman–Ford from all vertices at once. A
+//! vertex's potential is the weight of the lightest path that ends there.
 //!
-//! Source: Bellman, "On a routing problem".
+//! Each pass takes the vertices in the order in which a fall in potential would spread. So a chain of negative arcs
+//! takes one pass, however its vertices are numbered.
+//!
+//! Source: Bellman, "On a routing problem"; Goldberg and Radzik, "A heuristic improvement of the Bellman–Ford
+//! algorithm".
 //! Cost: O(nm) at worst, and a few passes over the arcs on most graphs. It runs in the driver.
-
-use std::collections::VecDeque;
 
 use super::direction::Direction;
 use crate::data::graph::{CsrView, WeightedGraph, find_cycle};
@@ -40,38 +42,64 @@ fn relax_until_settled(context: &Context<'_>, graph: &WeightedGraph, arcs: CsrVi
     let n = graph.len();
     let mut potentials = vec![0i64; n];
     let mut predecessors = vec![None; n];
-    let mut queue = VecDeque::from_iter(0..n);
-    let mut is_queued = vec![true; n];
+    let mut fallen = Vec::from_iter(0..n);
+    let mut awaits_scan = vec![false; n];
     let mut improvements = 0;
 
-    while let Some(from) = queue.pop_front() {
-        is_queued[from] = false;
-        for (to, weight) in arcs.arcs(from) {
-            let to = to as usize;
-            let by_arc = potentials[from] + weight;
-            if by_arc >= potentials[to] {
-                continue;
+    while !fallen.is_empty() {
+        context.check_cancelled()?;
+        let order = spreading_order(arcs, &potentials, &std::mem::take(&mut fallen), &mut awaits_scan);
+        for from in order {
+            awaits_scan[from] = false;
+            for (to, weight) in arcs.arcs(from) {
+                let to = to as usize;
+                let by_arc = potentials[from] + weight;
+                if by_arc < potentials[to] {
+                    potentials[to] = by_arc;
+                    predecessors[to] = Some(from);
+                    improvements += 1;
+                    fallen.extend((!awaits_scan[to]).then_some(to));
+                }
             }
-            potentials[to] = by_arc;
-            predecessors[to] = Some(from);
-            improvements += 1;
-            if !is_queued[to] {
-                is_queued[to] = true;
-                queue.push_back(to);
+
+            // Any cycle of predecessors is negative. A look every n improvements is cheap, and keeps sums in range.
+            if improvements >= n {
+                improvements = 0;
+                if let Some(mut cycle) = find_cycle(n, |vertex| predecessors[vertex]) {
+                    cycle.reverse();
+                    return Err(negative_cycle(graph, cycle));
+                }
             }
         }
+        fallen.sort_unstable();
+        fallen.dedup();
+    }
+    Ok(potentials)
+}
 
-        // Any cycle of predecessors is negative. A look every n improvements is cheap, and keeps sums in range.
-        if improvements >= n {
-            improvements = 0;
-            context.check_cancelled()?;
-            if let Some(mut cycle) = find_cycle(n, |vertex| predecessors[vertex]) {
-                cycle.reverse();
-                return Err(negative_cycle(graph, cycle));
+/// The vertices to which a fall would spread from `starts`, each before those that it spreads to unless they form a
+/// cycle. It marks them in `is_listed`.
+fn spreading_order(arcs: CsrView<'_, i64>, potentials: &[i64], starts: &[usize], is_listed: &mut [bool]) -> Vec<usize> {
+    let slack = |from: usize, (to, weight): (u32, i64)| potentials[from] + weight - potentials[to as usize];
+    let mut finished = Vec::new();
+    let mut path = Vec::new();
+    for &start in starts {
+        if !is_listed[start] && arcs.arcs(start).any(|arc| slack(start, arc) < 0) {
+            is_listed[start] = true;
+            path.push((start, arcs.arcs(start)));
+        }
+        while let Some((from, untried)) = path.last_mut() {
+            match untried.find(|&arc| !is_listed[arc.0 as usize] && slack(*from, arc) <= 0) {
+                Some((to, _)) => {
+                    is_listed[to as usize] = true;
+                    path.push((to as usize, arcs.arcs(to as usize)));
+                }
+                None => finished.extend(path.pop().map(|(vertex, _)| vertex)),
             }
         }
     }
-    Ok(potentials)
+    finished.reverse();
+    finished
 }
 
 /// The ends of the lightest arc, and of equals the first.
@@ -106,6 +134,13 @@ mod tests {
     fn a_potential_is_the_lightest_path_that_ends_at_its_vertex() {
         let found = potentials_of(&[([3, 2], -4), ([2, 1], 1), ([1, 0], 5), ([1, 3], 3)]);
         assert_eq!(found.unwrap(), Some(vec![0, -3, -4, 0]));
+    }
+
+    #[test]
+    fn a_chain_is_taken_from_its_start_though_its_numbers_fall() {
+        let chain = digraph(&weights(4, &[([3, 2], -1), ([2, 1], 0), ([1, 0], -1)]));
+        let arcs = Direction::Forward.arcs(&crate::data::Resources::for_tests(), &chain).unwrap();
+        assert_eq!(spreading_order(arcs.weighted_view(), &[0; 4], &[0, 1, 2, 3], &mut [false; 4]), [3, 2, 1, 0]);
     }
 
     #[test]

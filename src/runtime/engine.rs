@@ -190,6 +190,7 @@ fn start_threads(count: usize) -> Result<Arc<ThreadPool>> {
         .num_threads(count)
         .thread_name(|index| format!("trigon-{index}"))
         .stack_size(STACK_BYTES)
+        .start_handler(|_| trigon_kernels::reset_float_mode())
         .build()
         .map_err(|cause| Error::failed("start threads", cause))?;
     Ok(Arc::new(pool))

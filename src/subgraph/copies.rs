@@ -1,9 +1,10 @@
 //! The questions about the copies of a pattern, each with its table of methods.
 
 use super::best_by_pair::BestByPair;
+use super::color_coding::ColoringScheme;
 use super::copy_query::CopyQuery;
 use super::tuples::{range_witness, reduction};
-use super::{pattern_search, wedges};
+use super::{cycles, pattern_search, wedges};
 use crate::data::diagnostic::{Text, option, text};
 use crate::data::method::{Candidate, Cost};
 use crate::data::{Interval, Method, Result};
@@ -14,6 +15,14 @@ pub(crate) fn best(query: CopyQuery<'_>, top: usize, method: Method) -> Result<V
     let by_vertex_weights = query.graph().weighs_only_vertices();
     let wedges_apply = wants_one && !query.induced && query.pattern.is_biclique_of_two();
     let wedges_win = wedges_apply && wedges::are_few(query.context, query.graph());
+    if method == Method::Auto
+        && !wedges_win
+        && (!query.induced || query.pattern.is_clique())
+        && let Some(walk) = query.pattern.as_cycle()
+    {
+        return best_cycles(query, &walk, top);
+    }
+
     let methods = [
         Candidate::new(Method::Witness, Cost::Slower).only_if(wants_one && by_vertex_weights),
         Candidate::new(Method::Dominance, Cost::Slower).only_if(wants_one && by_vertex_weights),
@@ -28,6 +37,17 @@ pub(crate) fn best(query: CopyQuery<'_>, top: usize, method: Method) -> Result<V
         Method::Wedges => wedges::best(query),
         on_tuples => reduction::best(query, on_tuples),
     }
+}
+
+/// For a pattern that is a cycle through its vertices in the order of `walk`.
+fn best_cycles(query: CopyQuery<'_>, walk: &[usize], top: usize) -> Result<Vec<Vec<u32>>> {
+    let mut cycles =
+        cycles::best(query.context, query.objective, walk.len(), top, Method::Auto, ColoringScheme::Deterministic)?;
+    for cycle in &mut cycles {
+        query.graph().normalise(cycle);
+        walk.iter().zip(cycle.clone()).for_each(|(&place, vertex)| cycle[place] = vertex);
+    }
+    Ok(cycles)
 }
 
 /// Any one copy that weighs within `range`.

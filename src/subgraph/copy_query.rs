@@ -20,6 +20,10 @@ impl<'a> CopyQuery<'a> {
         self.objective.graph
     }
 
+    pub fn every_vertex(self) -> Vec<u32> {
+        (0..self.graph().len() as u32).collect()
+    }
+
     pub fn vertex_weight(self, vertex: u32) -> i64 {
         self.graph().vertex_weights.as_ref().map_or(0, |weights| weights[vertex as usize])
     }

@@ -9,6 +9,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::blocks::Blocks;
 use super::branch_and_bound::{self, Criteria, Incumbents, Occurrence, Root, Roots, roots};
 use crate::data::graph::{Csr, CsrView, WeightedGraph};
 use crate::data::parallel::share_out;
@@ -43,6 +44,14 @@ impl CostedArcs {
         }
         let into = graph.rows(context, |from, to, weight| (to, from, cost(from, to, weight)))?;
         Ok(Self { out, into: Some(into) })
+    }
+
+    /// Leaves out the arcs whose block has no room for a cycle of this length.
+    pub(super) fn for_length(&self, resources: &Resources, length: usize) -> Result<Self> {
+        let blocks = Blocks::find(&Vec::from_iter([&self.out].into_iter().chain(&self.into)));
+        let allowed =
+            |arcs: &Csr| arcs.filtered(resources.memory(), |u, v| blocks.allow_cycle([u, v as usize], length));
+        Ok(Self { out: allowed(&self.out)?, into: self.into.as_ref().map(allowed).transpose()? })
     }
 
     fn is_directed(&self) -> bool {

@@ -7,7 +7,7 @@ use crate::data::diagnostic::{option, text};
 use crate::data::method::{Candidate, Cost};
 use crate::data::{Method, Result};
 use crate::runtime::Context;
-use crate::triangle::Objective;
+use crate::triangle::{Best, Objective, Score};
 
 /// The most vertices in a cycle. Sums of costs are known to fit 63 bits up to here.
 pub(crate) const MAX_LENGTH: usize = 64;
@@ -21,6 +21,10 @@ pub(crate) fn best(
     method: Method,
     scheme: ColoringScheme,
 ) -> Result<Vec<Vec<u32>>> {
+    if method == Method::Auto && length == 3 {
+        let triangles = Best { objective, score: Score::Sum, range: None }.overall(context, top, method)?;
+        return Ok(triangles.into_iter().map(Vec::from).collect());
+    }
     let wants_one = top == 1;
     let methods = [
         Candidate::new(Method::Search, Cost::Fastest),
@@ -44,7 +48,8 @@ pub(crate) fn best(
         Method::ColorCoding => color_coding::sparse::cheapest(context, &arcs_out()?, length, scheme)?,
         Method::MinPlus => color_coding::dense::cheapest(context, &arcs_out()?, length, scheme)?,
         Method::Search => {
-            cycle_search::find(context, &CostedArcs::new(context, graph, cost)?, length, Criteria::cheapest(top))?
+            let arcs = CostedArcs::new(context, graph, cost)?.for_length(context, length)?;
+            cycle_search::find(context, &arcs, length, Criteria::cheapest(top))?
         }
         other => other.lacks_a_driver(),
     };

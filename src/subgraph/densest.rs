@@ -1,12 +1,16 @@
 //! The k vertices with the most edge weight among them, joined or not, and the table of methods that find them.
 
-use super::densest_search;
+use super::star_bounds::StarGraph;
 use super::tuples::reduction;
+use super::{connected_sets, densest_search};
 use crate::data::diagnostic::{option, text};
 use crate::data::method::{Candidate, Cost};
 use crate::data::{Method, Result};
 use crate::runtime::Context;
 use crate::triangle::Objective;
+
+/// Up to this density few vertices are joined to a set, so it pays to try those first.
+const MAX_DENSITY_TO_GROW: f64 = 0.05;
 
 /// The best `top` sets of `size` vertices, best first. Each is in ascending order, and comes with its weight.
 pub(crate) fn best(
@@ -19,6 +23,7 @@ pub(crate) fn best(
     let wants_one = top == 1;
     let methods = [
         Candidate::new(Method::MinPlus, Cost::Slower).only_if(wants_one),
+        Candidate::new(Method::ConnectedSets, Cost::fastest_if(objective.graph.density() <= MAX_DENSITY_TO_GROW)),
         Candidate::new(Method::Search, Cost::Fastest),
     ];
     let question = if wants_one { text![option("densest")] } else { text![option("densest"), " with ", option("top")] };
@@ -29,7 +34,11 @@ pub(crate) fn best(
     let pair_weight = |u: u32, v: u32| edges.find(u as usize, v).map_or(0, |entry| edges.weights[entry]);
     let sets = match method {
         Method::MinPlus => reduction::densest(context, objective, size, pair_weight)?,
-        Method::Search => densest_search::best(context, objective, edges, size, top)?,
+        Method::Search | Method::ConnectedSets => {
+            let stars = StarGraph::new(context, objective, edges, size, top)?;
+            let search = if method == Method::Search { densest_search::best } else { connected_sets::best };
+            search(context, &stars, size, top)?.iter().map(|set| stars.graph.original_vertices(&set.vertices)).collect()
+        }
         other => other.lacks_a_driver(),
     };
 

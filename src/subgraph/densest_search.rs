@@ -1,70 +1,24 @@
 //! The cheapest sets of k vertices, by branch and bound. A set costs the sum of its edges, and a pair with no edge
 //! costs nothing.
 //!
-//! A vertex's *star bound* for r is the least that r of its edges, or fewer, can cost. Vertices are taken in order of
-//! their star bound for k − 1. An edge is in the stars of both its ends, so a set costs at least half of its members'.
+//! It adds vertices in the order of their [star bounds](super::star_bounds).
 //!
 //! Source: the textbook method.
 //! Cost: O(n^k) time at worst, and O(nk + m) memory.
 //! Needs an undirected graph, in which 3k² edges can be added up without overflow.
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::branch_and_bound::{self, Criteria, Incumbents, Occurrence, Root, Roots, roots};
-use super::renumbered::Renumbered;
-use crate::data::graph::{Csr, CsrView};
+use super::branch_and_bound::{Criteria, Incumbents, Occurrence, Root, Roots};
+use super::star_bounds::{SetInput, StarGraph};
+use crate::data::graph::CsrView;
 use crate::data::parallel::share_out;
-use crate::data::{Cancellation, Matrix, Resources, Result};
-use crate::runtime::{Context, SharedTopK, Task, Work, payload};
-use crate::triangle::Objective;
+use crate::data::{Cancellation, Resources, Result};
+use crate::runtime::{Context, SharedTopK, Task};
 
-/// About what a task holds for each vertex, at each depth of its search.
-const TASK_BYTES_PER_CANDIDATE: usize = 32;
-
-/// The best `top` sets of `size` vertices, best first. `edges` has the graph's weights.
-pub(super) fn best(
-    context: &Context<'_>,
-    objective: Objective<'_>,
-    edges: CsrView<'_, i64>,
-    size: usize,
-    top: usize,
-) -> Result<Vec<Vec<u32>>> {
-    let n = edges.rows().len();
-    let unsorted_bounds = Matrix::from_rows(context.memory(), (n, size), |vertex, row| {
-        fill_star_bounds(edges.arcs(vertex).map(|(_, weight)| objective.sign() * weight), row);
-    })?;
-    let bounds_of = unsorted_bounds.row_slices::<i64>();
-    let full_star_bound = |&vertex: &u32| bounds_of[vertex as usize][size - 1];
-
-    let mut order: Vec<u32> = (0..n as u32).collect();
-    order.par_sort_by_key(full_star_bound);
-    let root_costs: Vec<i64> = order.iter().map(full_star_bound).collect();
-    let graph = Renumbered::new(context, objective, order)?;
-    let star_bounds = Matrix::from_rows(context.memory(), (n, size), |number, row: &mut [i64]| {
-        row.copy_from_slice(bounds_of[graph.original_vertex(number as u32) as usize]);
-    })?;
-
-    let lower_bound = |root: Root| size as i64 * root.cost / 2;
-    let make_work = |criteria, roots| {
-        let input = SetInput { arcs: graph.arcs.clone(), star_bounds: star_bounds.clone(), roots };
-        Work::new(SearchSets { size, criteria }, input, TASK_BYTES_PER_CANDIDATE * n * size)
-    };
-    let roots = roots::of_vertices(&root_costs);
-    let found = branch_and_bound::search(context, roots, Criteria::cheapest(top), lower_bound, make_work)?;
-    Ok(found.iter().map(|set| graph.original_vertices(&set.vertices)).collect())
-}
-
-/// Sets each `bounds[r]` to the star bound for r of a vertex whose edges have these costs.
-fn fill_star_bounds(edge_costs: impl Iterator<Item = i64>, bounds: &mut [i64]) {
-    let mut negative_costs: Vec<i64> = edge_costs.filter(|&cost| cost < 0).collect();
-    negative_costs.sort_unstable();
-
-    let mut sum = 0;
-    for (edges, bound) in bounds.iter_mut().enumerate() {
-        *bound = sum;
-        sum += negative_costs.get(edges).unwrap_or(&0);
-    }
+/// The best `top` sets of `size` vertices, best first.
+pub(super) fn best(context: &Context<'_>, graph: &StarGraph, size: usize, top: usize) -> Result<Vec<Occurrence>> {
+    graph.search(context, [size, top], |criteria| SearchSets { size, criteria })
 }
 
 /// Finds the best sets whose first vertex is one of some roots.
@@ -73,15 +27,6 @@ pub(crate) struct SearchSets {
     size: usize,
     criteria: Criteria,
 }
-
-pub(crate) struct SetInput {
-    /// With i64 costs.
-    arcs: Csr,
-    /// For each vertex, a row of `size` bounds. The last column ascends.
-    star_bounds: Matrix,
-    roots: Roots,
-}
-payload!(SetInput { arcs, star_bounds, roots });
 
 impl Task for SearchSets {
     const NAME: &'static str = "densest";
@@ -216,13 +161,6 @@ fn minima_after(shares: &[i64]) -> Vec<i64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_star_bound_takes_the_cheapest_edges_and_leaves_out_those_that_cost_something() {
-        let mut bounds = [0; 5];
-        fill_star_bounds([3, -2, 8, -5].into_iter(), &mut bounds);
-        assert_eq!(bounds, [0, -5, -7, -7, -7]);
-    }
 
     #[test]
     fn the_minimum_after_a_share_does_not_include_that_share() {

@@ -6,7 +6,7 @@
 //! | --- | --- |
 //! | [`copies`] | [`pattern_search`], [`wedges`], [`tuples`] |
 //! | [`colored`] | [`pattern_search`], [`tuples`] |
-//! | [`densest`] | [`densest_search`], [`tuples`] |
+//! | [`densest`] | [`densest_search`], [`connected_sets`], [`tuples`] |
 //! | [`cycles`] | [`cycle_search`], [`color_coding`] |
 //! | [`arbitrage`] | [`cycle_search`] |
 //!
@@ -14,20 +14,24 @@
 
 pub(crate) mod arbitrage;
 mod best_by_pair;
+mod blocks;
 mod branch_and_bound;
 mod color_coding;
 mod color_rule;
 pub(crate) mod colored;
+mod connected_sets;
 pub(crate) mod copies;
 mod copy_query;
 mod cycle_search;
 pub(crate) mod cycles;
 pub(crate) mod densest;
 mod densest_search;
+mod leaves;
 pub(crate) mod pattern;
 mod pattern_search;
 mod renumbered;
 mod rounds;
+mod star_bounds;
 mod symmetry;
 #[cfg(test)]
 mod test_graphs;
@@ -44,6 +48,7 @@ use crate::runtime::TaskKind;
 pub(crate) const TASKS: &[TaskKind] = &[
     TaskKind::of::<color_coding::dense::ColorfulByProducts>(),
     TaskKind::of::<color_coding::sparse::ColorfulByLists>(),
+    TaskKind::of::<connected_sets::GrowSets>(),
     TaskKind::of::<cycle_search::SearchCycles>(),
     TaskKind::of::<densest_search::SearchSets>(),
     TaskKind::of::<pattern_search::SearchCopies>(),

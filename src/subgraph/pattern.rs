@@ -113,6 +113,17 @@ impl PatternGraph {
         self.pairs().all(|(a, b)| self.has_edge(a, b))
     }
 
+    /// The vertices in the order of a walk round it, if it is one cycle.
+    pub fn as_cycle(&self) -> Option<Vec<usize>> {
+        let mut walk = vec![0];
+        while let Some(next) =
+            (0..self.len()).find(|next| self.has_edge(walk[walk.len() - 1], *next) && !walk.contains(next))
+        {
+            walk.push(next);
+        }
+        (walk.len() == self.len() && walk.iter().all(|&vertex| self.degree(vertex) == 2)).then_some(walk)
+    }
+
     /// Whether this is K2,k for some k from 2 up, with the side of two vertices first.
     pub fn is_biclique_of_two(&self) -> bool {
         self.len() > 3 && self.pairs().all(|(a, b)| self.has_edge(a, b) == (a < 2 && b >= 2))

@@ -1,6 +1,6 @@
 //! A graph whose vertices are numbered in the order in which a search takes them.
 
-use crate::data::graph::{self, Csr};
+use crate::data::graph::Csr;
 use crate::data::{Matrix, Result};
 use crate::runtime::Context;
 use crate::triangle::Objective;
@@ -13,20 +13,27 @@ pub(super) struct Renumbered {
 }
 
 impl Renumbered {
+    /// The vertices that are not in `order` are left out.
     pub fn new(context: &Context<'_>, objective: Objective<'_>, order: Vec<u32>) -> Result<Self> {
-        let numbers = graph::inverse(&order);
+        // Those all get the number after the last, and their arcs are then dropped.
+        let left_out = order.len() as u32;
+        let mut numbers = vec![left_out; objective.graph.len()];
+        (0..).zip(&order).for_each(|(number, &vertex)| numbers[vertex as usize] = number);
+
         let sign = objective.sign();
         let renumber = |from: u32, to: u32, weight: i64| (numbers[from as usize], numbers[to as usize], sign * weight);
-        let arcs = objective.graph.rows(context, renumber)?;
+        let mut arcs = objective.graph.rows(context, renumber)?;
+        if order.len() < numbers.len() {
+            arcs = arcs.band(0..order.len()).filtered(context.memory(), |_, to| to < left_out)?;
+        }
         Ok(Self { arcs, order })
     }
 
     /// The cheapest vertices go first. Among equals, low degrees do, so that a hub is the root of few copies.
-    pub fn by_vertex_cost(context: &Context<'_>, objective: Objective<'_>) -> Result<Self> {
+    pub fn by_vertex_cost(context: &Context<'_>, objective: Objective<'_>, mut vertices: Vec<u32>) -> Result<Self> {
         let degrees = objective.graph.degrees(context);
-        let mut order: Vec<u32> = (0..objective.graph.len() as u32).collect();
-        order.sort_by_key(|&vertex| (objective.of_vertex(vertex), degrees[vertex as usize]));
-        Self::new(context, objective, order)
+        vertices.sort_by_key(|&vertex| (objective.of_vertex(vertex), degrees[vertex as usize]));
+        Self::new(context, objective, vertices)
     }
 
     /// The vertices' i64 costs, by the new numbers.

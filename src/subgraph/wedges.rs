@@ -27,7 +27,7 @@ pub(super) fn are_few(context: &Context<'_>, graph: &WeightedGraph) -> bool {
 
 /// The best copy, if there is one.
 pub(super) fn best(query: CopyQuery<'_>) -> Result<Vec<Vec<u32>>> {
-    let graph = Renumbered::by_vertex_cost(query.context, query.objective)?;
+    let graph = Renumbered::by_vertex_cost(query.context, query.objective, query.every_vertex())?;
     let vertex_costs = graph.vertex_costs(query.objective);
 
     let make_work = |criteria, roots| {

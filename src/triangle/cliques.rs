@@ -1,8 +1,8 @@
 //! The number of cliques of one size.
 //!
-//! A clique is counted at its vertex of latest rank, among whose earlier neighbours the rest lie. A scan finds the edges
-//! among those, as a small matrix of bits. There a *pivot* of high degree stands aside, as a vertex that a clique may
-//! have or not, so that whole families of cliques are counted by a binomial coefficient.
+//! A clique is counted at its vertex of latest rank, among whose earlier neighbours the rest lie. A scan finds the
+//! edges among those, as a small matrix of bits. There a *pivot* of high degree stands aside, as a vertex that a clique
+//! may have or not, so that whole families of cliques are counted by a binomial coefficient.
 //!
 //! Source: Jain and Seshadhri, "The power of pivoting for exact clique counting".
 //! Cost: a scan for the triangles, and then exponential at worst in the graph's degeneracy. Memory is O(m).

@@ -20,8 +20,8 @@ const ONLY_A_SCAN: [Candidate; 1] = [Candidate::new(Method::Scan, Cost::Fastest)
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Weighting {
-    /// A triangle counts for the geometric mean of its weights, over the graph's greatest: Onnela, Saramäki, Kertész and
-    /// Kaski, "Intensity and coherence of motifs in weighted complex networks".
+    /// A triangle counts for the geometric mean of its weights, over the graph's greatest: Onnela, Saramäki, Kertész
+    /// and Kaski, "Intensity and coherence of motifs in weighted complex networks".
     Onnela,
     /// A triangle counts for the mean of its two weights at the vertex, over the mean of all there: Barrat, Barthélemy,
     /// Pastor-Satorras and Vespignani, "The architecture of complex weighted networks".

@@ -26,7 +26,7 @@ impl RangeQuery<'_> {
         let methods = [
             Candidate::new(Method::Matrix, self.fastest_from_density(dense_for_matrix)).only_if(self.range.is_none()),
             Candidate::new(Method::HighLow, Cost::Slower).only_if(self.suits_products()),
-            Candidate::new(Method::Dominance, Cost::Slower).only_if(self.suits_products()),
+            self.by_dominance(),
             Candidate::new(Method::Scan, Cost::Fastest),
         ];
         self.choose(asked, "a count", &methods)

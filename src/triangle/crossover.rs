@@ -9,3 +9,5 @@ pub(super) const DENSE_FOR_MIN_PLUS: f64 = 0.2;
 pub(super) const DENSE_FOR_COUNTING: f64 = 0.7;
 /// A scan must visit each triangle to draw one, so it loses far sooner.
 pub(super) const DENSE_FOR_SAMPLING: f64 = 0.2;
+/// A scan must visit each triangle to weigh it, and two dominance products need not.
+pub(super) const DENSE_FOR_DOMINANCE: f64 = 0.4;

@@ -1,6 +1,7 @@
 //! The triangles in a range of weights, which `count.rs`, `sample.rs`, `detect.rs` and `list.rs` ask about.
 
 use super::counted_edges::CountedEdges;
+use super::crossover::DENSE_FOR_DOMINANCE;
 use super::dominance::{self, RangeCounter};
 use super::objective::Objective;
 use super::scan::range_scan::RangeScan;
@@ -41,6 +42,12 @@ impl<'a> RangeQuery<'a> {
 
     pub(super) fn fastest_from_density(self, density: f64) -> Cost {
         Cost::fastest_if(self.graph.density() >= density)
+    }
+
+    /// The row for `dominance` in the table of a count or a sample.
+    pub(super) fn by_dominance(self) -> Candidate {
+        let cost = if self.range.is_some() { self.fastest_from_density(DENSE_FOR_DOMINANCE) } else { Cost::Slower };
+        Candidate::new(Method::Dominance, cost).only_if(self.suits_products())
     }
 
     /// Picks a method from a question's table. One that was asked for by name is refused if it would not fit in memory.

@@ -12,7 +12,7 @@ impl RangeQuery<'_> {
     pub fn sample(self, draws: usize, method: Method) -> Result<Vec<Cycle>> {
         let methods = [
             Candidate::new(Method::Matrix, self.fastest_from_density(DENSE_FOR_SAMPLING)).only_if(self.range.is_none()),
-            Candidate::new(Method::Dominance, Cost::Slower).only_if(self.suits_products()),
+            self.by_dominance(),
             Candidate::new(Method::Scan, Cost::Fastest),
         ];
         let counts = match self.choose(method, "a sample", &methods)? {

@@ -2,6 +2,7 @@
 
 mod brute;
 mod cancelling;
+mod cliffs;
 mod columnar;
 mod damage;
 mod dialects;

@@ -127,7 +127,7 @@ Example:\n  trigon radius examples/flights.csv")]
     Radius(RadiusArgs),
     /// Find the heaviest or lightest copies of a pattern
     #[command(after_help = "Methods: search and min-plus for any weights; witness and dominance for vertex weights; \
-wedges for K2,k.
+wedges for K2,k; connected-sets with --densest.
 
 Example:\n  trigon subgraph examples/flights.csv --pattern K4 --min")]
     Subgraph(SubgraphArgs),
@@ -142,7 +142,7 @@ Example:\n  trigon cycle examples/flights.csv -k 5 --min")]
 Example:\n  trigon colored examples/flights.csv --color-column airline --pattern K3 --rainbow")]
     Colored(ColoredArgs),
     /// Find the dominating pairs and the Pareto front of a table of points; -o gets the dominance matrix
-    #[command(after_help = "Methods: direct, prefix-masks and matousek.
+    #[command(after_help = "Methods: direct, prefix-masks and matousek; merge-sort to count in up to three columns.
 
 Example:\n  trigon dominance examples/laptops.csv --minimize price,kilograms")]
     Dominance(DominanceArgs),

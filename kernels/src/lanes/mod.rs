@@ -5,6 +5,8 @@
 
 #[allow(unsafe_code)]
 mod baseline;
+#[allow(unsafe_code)]
+mod float_mode;
 mod portable;
 mod rows;
 mod traits;
@@ -14,6 +16,7 @@ mod x86;
 
 pub(crate) use baseline::move_mask;
 pub use baseline::prefetch;
+pub use float_mode::reset_float_mode;
 pub(crate) use portable::Portable;
 pub(crate) use rows::{load_row, store_row};
 #[cfg(target_arch = "x86_64")]

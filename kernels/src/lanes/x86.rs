@@ -119,7 +119,8 @@ impl_min_plus!(Avx512, u16, _mm512_adds_epu16, _mm512_min_epu16, _mm512_max_epu1
 impl_min_plus!(Avx512, u32, _mm512_add_epi32, _mm512_min_epu32, _mm512_max_epu32);
 impl_min_plus!(Avx512, u64, _mm512_add_epi64, _mm512_min_epu64, _mm512_max_epu64);
 
-/// AVX2 has no 64-bit minimum, but integers below the bits of +∞ sort as the doubles with the same bits.
+/// AVX2 has no 64-bit minimum, but integers below the bits of +∞ sort as the doubles with the same bits. That
+/// needs the standard [mode](super::float_mode), since small integers are tiny doubles.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn min_as_doubles(a: __m256i, b: __m256i) -> __m256i {

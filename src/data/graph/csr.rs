@@ -29,20 +29,25 @@ impl Csr {
         let rows = matrix.row_slices();
         let lengths: Vec<usize> = rows.par_iter().map(|row| bits::count_common(row, row) as usize).collect();
 
-        let mut offsets = vec![0u64];
-        let mut entry_count = 0;
-        for &length in &lengths {
-            entry_count += length;
-            offsets.push(entry_count as u64);
-        }
+        let offsets = offsets_of(&lengths);
 
-        let mut targets = memory.allocate::<u32>(entry_count)?;
+        let mut targets = memory.allocate::<u32>(lengths.iter().sum())?;
         split_by(&mut targets, lengths).into_par_iter().zip(rows).for_each(|(row_targets, row)| {
             for (target, column) in row_targets.iter_mut().zip(bits::ones(row.iter().copied())) {
                 *target = column as u32;
             }
         });
-        Ok(Self { offsets: Matrix::list(offsets), targets: Matrix::list(targets), weights: None })
+        Ok(Self { offsets, targets: Matrix::list(targets), weights: None })
+    }
+
+    /// Rows of these lengths, from their targets and weights laid end to end.
+    pub fn of_entries(memory: &Memory, lengths: &[usize], entries: impl Iterator<Item = (u32, i64)>) -> Result<Self> {
+        let mut targets = memory.allocate::<u32>(lengths.iter().sum())?;
+        let mut weights = memory.allocate::<i64>(targets.len())?;
+        for ((target, weight), entry) in targets.iter_mut().zip(&mut *weights).zip(entries) {
+            (*target, *weight) = entry;
+        }
+        Ok(Self { offsets: offsets_of(lengths), targets: Matrix::list(targets), weights: Some(Matrix::list(weights)) })
     }
 
     /// The number of rows.
@@ -145,6 +150,18 @@ impl Csr {
         Ok(Self { weights: Some(Matrix::list(weights)), ..self.clone() })
     }
 
+    /// The entries that `keeps`, given a row and a target, accepts. The weights must be i64.
+    pub fn filtered(&self, memory: &Memory, keeps: impl Fn(usize, u32) -> bool + Sync) -> Result<Self> {
+        let view = self.weighted_view::<i64>();
+        let keeps = &keeps;
+        let kept = |row: usize| view.arcs(row).filter(move |&(target, _)| keeps(row, target));
+        let lengths: Vec<usize> = view.rows().into_par_iter().map(|row| kept(row).count()).collect();
+        if lengths.iter().sum::<usize>() == self.entries() {
+            return Ok(self.clone());
+        }
+        Self::of_entries(memory, &lengths, view.rows().flat_map(kept))
+    }
+
     /// Whether each row has the same targets and weights as that of `other`, which must have as many rows.
     pub fn has_same_entries(&self, other: &Self) -> bool {
         let own_view = self.view();
@@ -157,6 +174,14 @@ impl Csr {
     fn weight_bytes(&self) -> Option<&[u8]> {
         self.weights.as_ref()?.contiguous_bytes()
     }
+}
+
+fn offsets_of(lengths: &[usize]) -> Matrix {
+    let mut offsets = vec![0u64];
+    for (row, &length) in lengths.iter().enumerate() {
+        offsets.push(offsets[row] + length as u64);
+    }
+    Matrix::list(offsets)
 }
 
 /// A CSR as slices, for inner loops.

@@ -2,8 +2,8 @@
 //! that first rises in rank and then falls.
 //!
 //! So the distances from a source take a small search upward, and then one [`sweep`] over the vertices from the top
-//! down. A sweep needs no queue, and serves many sources in the lanes of a vector. It leaves out the vertices from which
-//! no way leads down to a target.
+//! down. A sweep needs no queue, and serves many sources in the lanes of a vector. It leaves out the vertices from
+//! which no way leads down to a target.
 //!
 //! Source: Geisberger, Sanders, Schultes and Delling, "Contraction hierarchies"; Delling, Goldberg, Nowatzyk and
 //! Werneck, "PHAST"; Delling, Goldberg and Werneck, "Faster batched shortest paths in road networks".
@@ -22,7 +22,6 @@ use self::adjacency::{Adjacency, Arc};
 use self::contraction::{Contracted, Limits, contract};
 use self::sweep::Hierarchy;
 use crate::data::graph::{Csr, inverse};
-use crate::data::matrix::{Number, with_integer};
 use crate::data::memory::Memory;
 use crate::data::{Dtype, Matrix, Resources, Result};
 use crate::runtime::{Context, Kept, Task, Work, payload};
@@ -158,17 +157,10 @@ fn longest_path(arcs: &Adjacency, ranks: &[u32]) -> u64 {
     from_rank.into_iter().max().unwrap_or(0)
 }
 
-/// These rows, with ranks for their targets.
+/// These rows, with ranks for their targets, in no order.
 fn to_csr(memory: &Memory, arcs: &Adjacency, rows: &[u32], ranks: &[u32], dtype: Dtype) -> Result<Csr> {
-    let mut offsets = vec![0];
-    let mut entries = Vec::new();
-    for &row in rows {
-        let start = entries.len();
-        entries.extend(arcs.row(row).iter().map(|arc| Arc { end: ranks[arc.end as usize], ..*arc }));
-        entries[start..].sort_unstable();
-        offsets.push(entries.len() as u64);
-    }
-    let targets = Matrix::list(Vec::from_iter(entries.iter().map(|arc| arc.end)));
-    let csr = Csr { offsets: Matrix::list(offsets), targets, weights: None };
-    with_integer!(dtype, W => csr.reweighted(memory, |_, _, entry| W::from_i64(entries[entry].length as i64)))
+    let lengths: Vec<usize> = rows.iter().map(|&row| arcs.row(row).len()).collect();
+    let entries = rows.iter().flat_map(|&row| arcs.row(row)).map(|arc| (ranks[arc.end as usize], arc.length as i64));
+    let csr = Csr::of_entries(memory, &lengths, entries)?;
+    Ok(Csr { weights: csr.weights.map(|lengths| lengths.retyped(memory, dtype)).transpose()?, ..csr })
 }

@@ -59,21 +59,12 @@ impl Pairs {
 pub(super) fn shortest_first(resources: &Resources, arcs: &Csr, max_arcs: usize) -> Result<Csr> {
     let view = arcs.weighted_view::<i64>();
     let lengths: Vec<usize> = view.rows().map(|row| view.span(row).len().min(max_arcs)).collect();
-    let mut offsets = vec![0u64];
-    lengths.iter().enumerate().for_each(|(row, &length)| offsets.push(offsets[row] + length as u64));
-
-    let mut targets = resources.memory().allocate::<u32>(lengths.iter().sum())?;
-    let mut weights = resources.memory().allocate::<i64>(targets.len())?;
-    let mut entries = targets.iter_mut().zip(&mut *weights);
-    let mut sorted = Vec::new();
-    for row in view.rows() {
-        sorted.extend(view.arcs(row));
+    let shortest = |row: usize| {
+        let mut sorted = Vec::from_iter(view.arcs(row));
         sorted.sort_unstable_by_key(|&(to, length)| (length, to));
-        for (arc, (target, weight)) in sorted.drain(..).take(max_arcs).zip(&mut entries) {
-            (*target, *weight) = arc;
-        }
-    }
-    Ok(Csr { offsets: Matrix::list(offsets), targets: Matrix::list(targets), weights: Some(Matrix::list(weights)) })
+        sorted.into_iter().take(max_arcs)
+    };
+    Csr::of_entries(resources.memory(), &lengths, view.rows().flat_map(shortest))
 }
 
 /// Searches from each source of a batch.

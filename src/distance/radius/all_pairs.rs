@@ -12,14 +12,13 @@ use crate::distance::apsp::ApspQuery;
 use crate::distance::rows::{RowBatch, RowSource};
 use crate::runtime::{Context, Task};
 
-/// Makes both bounds of every candidate its eccentricity.
-pub(super) fn settle(context: &Context<'_>, graph: &WeightedGraph, bounds: &mut Bounds) -> Result<()> {
-    let (sources, targets) = (bounds.candidates.clone(), Vec::from_iter(bounds.targets()));
-    let rows = query(graph, &sources, &targets).rows(context, Method::Auto)?;
-    settle_by(context, &rows, &sources, bounds)
+/// Makes both bounds of each source its eccentricity.
+pub(super) fn settle(context: &Context<'_>, graph: &WeightedGraph, sources: &[u32], bounds: &mut Bounds) -> Result<()> {
+    let rows = query(graph, sources, &Vec::from_iter(bounds.targets())).rows(context, Method::Auto)?;
+    settle_by(context, &rows, sources, bounds)
 }
 
-/// The same for some candidates, if a contraction hierarchy is the fastest way. Says whether it was.
+/// The same, if a contraction hierarchy is the fastest way. Says whether it was.
 pub(super) fn settle_by_hierarchy(
     context: &Context<'_>,
     graph: &WeightedGraph,

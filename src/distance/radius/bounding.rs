@@ -31,6 +31,17 @@ pub(super) enum Goal {
     EveryEccentricity,
 }
 
+/// For how long searches go on.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    pub max_searches: usize,
+    pub min_settled_per_search: usize,
+}
+
+impl Patience {
+    pub const ENDLESS: Self = Self { max_searches: usize::MAX, min_settled_per_search: 0 };
+}
+
 /// The searches so far.
 pub(super) struct Bounding<'a> {
     search: &'a TwoWaySearch,
@@ -51,17 +62,12 @@ impl<'a> Bounding<'a> {
 
     /// Searches until the bounds settle the goal.
     pub fn finish(&mut self, context: &Context<'_>, bounds: &mut Bounds) -> Result<()> {
-        self.search_while_it_settles(0, context, bounds)
+        self.search_within(Patience::ENDLESS, context, bounds)
     }
 
-    /// Stops early, once each source of a wave has settled fewer than `min_yield` vertices.
-    pub fn search_while_it_settles(
-        &mut self,
-        min_yield: usize,
-        context: &Context<'_>,
-        bounds: &mut Bounds,
-    ) -> Result<()> {
-        while !self.open.is_empty() {
+    /// The same, but it may stop early and leave some vertices open.
+    pub fn search_within(&mut self, patience: Patience, context: &Context<'_>, bounds: &mut Bounds) -> Result<()> {
+        while !self.open.is_empty() && self.searches < patience.max_searches {
             let wave = self.next_wave(bounds);
             self.farthest = self.search.run(context, &wave, bounds)?;
             self.searches += wave.len();
@@ -69,7 +75,8 @@ impl<'a> Bounding<'a> {
             let open_before = self.open.len();
             let progress = Progress::new(bounds, self.goal);
             self.open.retain(|&vertex| progress.is_open(vertex));
-            if self.searches >= SEARCHES_TO_JUDGE_BY && open_before - self.open.len() < min_yield * wave.len() {
+            let settled = open_before - self.open.len();
+            if self.searches >= SEARCHES_TO_JUDGE_BY && settled < patience.min_settled_per_search * wave.len() {
                 break;
             }
         }

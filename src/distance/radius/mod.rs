@@ -9,7 +9,7 @@ mod bounds;
 
 pub(crate) use bounds::INFINITE;
 
-use self::bounding::{Bounding, Goal, TwoWaySearch};
+use self::bounding::{Bounding, Goal, Patience, TwoWaySearch};
 use self::bounds::Bounds;
 use super::apsp::ApspQuery;
 use super::bellman_ford;
@@ -24,6 +24,9 @@ use crate::runtime::Context;
 const MAX_BOUNDING_DENSITY: f64 = 0.2;
 /// A search with its bounds costs as much as this many rows from a hierarchy.
 const SWEEPS_PER_SEARCH: usize = 100;
+/// Searches may take this share of Floyd–Warshall's time before it takes over, or so many if that is more.
+const BOUNDING_TIME_SHARE: f64 = 0.2;
+const MIN_SEARCHES: usize = 8;
 
 pub(crate) struct RadiusQuery<'a> {
     pub graph: &'a WeightedGraph,
@@ -56,7 +59,7 @@ impl RadiusQuery<'_> {
 
     fn choose_and_run(&self, context: &Context<'_>, asked: Method) -> Result<Eccentricities> {
         let method = asked.choose("the radius", &self.methods(context)?)?;
-        let may_change_method = asked == Method::Auto && method == Method::Bounding && self.wants_all;
+        let may_change_method = asked == Method::Auto && method == Method::Bounding;
         if !may_change_method {
             context.using(method);
         }
@@ -67,8 +70,8 @@ impl RadiusQuery<'_> {
         let mut bounds = self.initial_bounds(&components, search.arcs_out());
         if !bounds.candidates.is_empty() {
             match method {
-                Method::Apsp => all_pairs::settle(context, self.graph, &mut bounds)?,
-                Method::Bounding if may_change_method => self.bound_or_sweep(context, &search, &mut bounds)?,
+                Method::Apsp => all_pairs::settle(context, self.graph, &bounds.candidates.clone(), &mut bounds)?,
+                Method::Bounding if may_change_method => self.bound_while_it_pays(context, &search, &mut bounds)?,
                 Method::Bounding => Bounding::new(&search, self.goal(&bounds), &bounds).finish(context, &mut bounds)?,
                 other => other.lacks_a_driver(),
             }
@@ -84,13 +87,27 @@ impl RadiusQuery<'_> {
         })
     }
 
-    /// Settles every eccentricity by bounds while those gain fast, and the rest by a hierarchy if the graph has one.
-    fn bound_or_sweep(&self, context: &Context<'_>, search: &TwoWaySearch, bounds: &mut Bounds) -> Result<()> {
-        let mut bounding = Bounding::new(search, Goal::EveryEccentricity, bounds);
-        bounding.search_while_it_settles(SWEEPS_PER_SEARCH, context, bounds)?;
-        if !bounding.open.is_empty() && all_pairs::settle_by_hierarchy(context, self.graph, &bounding.open, bounds)? {
-            context.using(Method::Apsp);
-            return Ok(());
+    /// Where many vertices tie, bounds settle few of them. Then any faster way to find whole rows takes over.
+    fn bound_while_it_pays(&self, context: &Context<'_>, search: &TwoWaySearch, bounds: &mut Bounds) -> Result<()> {
+        let mut bounding = Bounding::new(search, self.goal(bounds), bounds);
+        let estimates = ApspQuery::of(self.graph).estimates(context);
+        if estimates.floyd_warshall < estimates.dijkstra {
+            let affordable =
+                BOUNDING_TIME_SHARE * estimates.floyd_warshall / estimates.dijkstra * self.graph.len() as f64;
+            let max_searches = MIN_SEARCHES.max(affordable as usize);
+            bounding.search_within(Patience { max_searches, ..Patience::ENDLESS }, context, bounds)?;
+            if !bounding.open.is_empty() {
+                context.using(Method::Apsp);
+                return all_pairs::settle(context, self.graph, &bounding.open, bounds);
+            }
+        } else if self.wants_all {
+            let patience = Patience { min_settled_per_search: SWEEPS_PER_SEARCH, ..Patience::ENDLESS };
+            bounding.search_within(patience, context, bounds)?;
+            if !bounding.open.is_empty() && all_pairs::settle_by_hierarchy(context, self.graph, &bounding.open, bounds)?
+            {
+                context.using(Method::Apsp);
+                return Ok(());
+            }
         }
         bounding.finish(context, bounds)
     }

@@ -13,7 +13,7 @@ use crate::job::columns::{Column, check_list_fits};
 use crate::job::command::{Command, RunningJob};
 use crate::job::declare::question;
 use crate::load::points::{self, Objectives, Points};
-use crate::market::front;
+use crate::market::{front, pair_count};
 use crate::product::dominance::{self, Comparison};
 use crate::product::{ResultTile, Sink};
 use crate::runtime::Context;
@@ -177,7 +177,9 @@ impl Dominance {
     /// Streams the matrix and the list, either of which may be far larger than memory.
     fn run_with_pairs(&self, table: &Input, job: &mut RunningJob<'_>) -> Result<Answer> {
         let Run { context, method } = job.run;
-        method.check_among("a question of dominance", &dominance::METHODS)?;
+        let only_counts = job.output.is_none() && self.pairs.is_none();
+        let methods = Vec::from_iter(dominance::METHODS.into_iter().chain(only_counts.then_some(Method::MergeSort)));
+        method.check_among("this question of dominance", &methods)?;
         Output::check_distinct([job.output, self.pairs.as_ref()])?;
         let target = job.output.map(|output| MatrixTarget::open(context, output)).transpose()?;
         let mut list = self
@@ -186,6 +188,13 @@ impl Dominance {
             .map(|output| job.open_list(output, ["dominated", "dominating"].map(Heading::name)))
             .transpose()?;
         let points = self.query().read(table, job.reading, context)?;
+        if points.keys.columns() > pair_count::MAX_DIMENSIONS {
+            method.check_among("a question about more than three columns", &dominance::METHODS)?;
+        } else if only_counts && matches!(method, Method::Auto | Method::MergeSort) {
+            context.using(Method::MergeSort);
+            let pairs = pair_count::count(context, &points.keys)?;
+            return Ok(Answer { pairs: Some(pairs), maxima: Some(front_of(context, &points)?), ..Answer::default() });
+        }
         let n = points.names.len();
         let mut matrix = target.map(|target| MatrixWriter::new(context, target, Dtype::I32, (n, n))).transpose()?;
 

@@ -32,7 +32,9 @@ impl Conversion {
             Self::Unscale(scale) => values.map(resources.memory(), |units: f64| scale.value_of(units)),
             Self::Distances { scale, dtype } if scale.digits() == 0 && dtype == values.dtype() => Ok(values),
             Self::Distances { scale, dtype } => {
-                with_number!(dtype, T => with_integer!(values.dtype(), W => distances::<W, T>(resources, &values, scale)))
+                with_number!(dtype, T => with_integer!(values.dtype(), W => {
+                    distances::<W, T>(resources, &values, scale)
+                }))
             }
             Self::Widths { scale, dtype, ceiling } => {
                 with_number!(dtype, T => with_integer!(values.dtype(), W => {

@@ -24,6 +24,7 @@ use super::best_by_pair::{self, BestByPair, CostedCopy};
 use super::branch_and_bound::{self, Criteria, Incumbents, Occurrence, Root, Roots, roots};
 use super::color_rule::ColorRule;
 use super::copy_query::CopyQuery;
+use super::leaves;
 use super::pattern::PatternGraph;
 use super::renumbered::Renumbered;
 use crate::data::graph::{Csr, WeightedGraph};
@@ -36,13 +37,21 @@ const TASK_BYTES_PER_VERTEX: usize = 64;
 
 /// The best `top` copies, best first.
 pub(super) fn best(query: CopyQuery<'_>, top: usize) -> Result<Vec<Vec<u32>>> {
-    PatternSearch::by_weight(query)?.find(Criteria::cheapest(top))
+    let CopyQuery { context, objective, pattern, .. } = query;
+    // A leaf that stands for a pattern's vertex with no edge would have another cost.
+    let vertices = if (0..pattern.len()).any(|vertex| pattern.degree(vertex) == 0) {
+        query.every_vertex()
+    } else {
+        let cost = |leaf, weight| objective.sign() * weight + objective.of_vertex(leaf);
+        leaves::needed_vertices(context, objective, [pattern.len(), top], cost)
+    };
+    PatternSearch::by_weight(query, vertices)?.find(Criteria::cheapest(top))
 }
 
 /// The first copy that weighs within `range`.
 pub(super) fn any_within(query: CopyQuery<'_>, range: Interval) -> Result<Option<Vec<u32>>> {
     let criteria = Criteria::any_within(costs_of(query.objective, range));
-    Ok(PatternSearch::by_weight(query)?.find(criteria)?.pop())
+    Ok(PatternSearch::by_weight(query, query.every_vertex())?.find(criteria)?.pop())
 }
 
 /// The first copy whose edges keep the rule. The graph's edge weights are the colours.
@@ -53,14 +62,14 @@ pub(super) fn any_colored(
     rule: ColorRule,
 ) -> Result<Option<Vec<u32>>> {
     let query = CopyQuery { context, objective: Objective { graph, lightest: true }, pattern, induced: false };
-    let mut search = PatternSearch::rooted_at_vertices(query, 0)?;
+    let mut search = PatternSearch::rooted_at_vertices(query, query.every_vertex(), 0)?;
     search.rules.color_rule = Some(rule);
     Ok(search.find(Criteria::any_within(Interval::ALL))?.pop())
 }
 
 /// Each pair's best copy, by going through every copy that weighs within `range`.
 pub(super) fn best_by_pair(query: CopyQuery<'_>, range: Interval) -> Result<BestByPair> {
-    let search = PatternSearch::by_weight(query)?;
+    let search = PatternSearch::by_weight(query, query.every_vertex())?;
     let costs = costs_of(query.objective, range);
     let tasks = roots::in_groups(search.roots(), query.context.chunk).map(|group| {
         let task = SearchPairs { rules: search.rules.clone(), costs };
@@ -102,26 +111,25 @@ struct PatternSearch<'a> {
 
 impl<'a> PatternSearch<'a> {
     /// The roots are edges if only their weights tell copies apart, and otherwise vertices.
-    fn by_weight(query: CopyQuery<'a>) -> Result<Self> {
+    fn by_weight(query: CopyQuery<'a>, vertices: Vec<u32>) -> Result<Self> {
         let (min_weight, max_weight) = query.graph().edge_weight_range(query.context).unwrap_or_default();
         let min_edge_cost = if query.objective.lightest { min_weight } else { -max_weight };
         if query.graph().vertex_weights.is_none() && min_weight < max_weight {
-            Self::rooted_at_edges(query, min_edge_cost)
+            Self::rooted_at_edges(query, vertices, min_edge_cost)
         } else {
-            Self::rooted_at_vertices(query, min_edge_cost)
+            Self::rooted_at_vertices(query, vertices, min_edge_cost)
         }
     }
 
-    fn rooted_at_edges(query: CopyQuery<'a>, min_edge_cost: i64) -> Result<Self> {
-        let same_order = (0..query.graph().len() as u32).collect();
-        let graph = Renumbered::new(query.context, query.objective, same_order)?;
+    fn rooted_at_edges(query: CopyQuery<'a>, vertices: Vec<u32>, min_edge_cost: i64) -> Result<Self> {
+        let graph = Renumbered::new(query.context, query.objective, vertices)?;
         let orders = MatchingOrder::all_from_edges(query.pattern);
         let rules = Rules { orders, induced: query.induced, min_edge_cost, color_rule: None };
         Ok(Self { query, graph, vertex_costs: None, rules })
     }
 
-    fn rooted_at_vertices(query: CopyQuery<'a>, min_edge_cost: i64) -> Result<Self> {
-        let graph = Renumbered::by_vertex_cost(query.context, query.objective)?;
+    fn rooted_at_vertices(query: CopyQuery<'a>, vertices: Vec<u32>, min_edge_cost: i64) -> Result<Self> {
+        let graph = Renumbered::by_vertex_cost(query.context, query.objective, vertices)?;
         let vertex_costs = Some(graph.vertex_costs(query.objective));
         let orders = MatchingOrder::all_from_vertices(query.pattern);
         let rules = Rules { orders, induced: query.induced, min_edge_cost, color_rule: None };
