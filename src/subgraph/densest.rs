@@ -12,6 +12,15 @@ use crate::triangle::Objective;
 /// Up to this density few vertices are joined to a set, so it pays to try those first.
 const MAX_DENSITY_TO_GROW: f64 = 0.05;
 
+/// A hub has more than this many times the mean degree.
+const HUB_RATIO: usize = 10;
+
+/// A hub is in very many connected sets, and its star is a tight bound for the plain search.
+fn has_hub(degrees: impl ExactSizeIterator<Item = usize> + Clone) -> bool {
+    let mean = degrees.clone().sum::<usize>().div_ceil(degrees.len().max(1));
+    degrees.max().is_some_and(|greatest| greatest > HUB_RATIO * mean)
+}
+
 /// The best `top` sets of `size` vertices, best first. Each is in ascending order, and comes with its weight.
 pub(crate) fn best(
     context: &Context<'_>,
@@ -20,17 +29,20 @@ pub(crate) fn best(
     top: usize,
     method: Method,
 ) -> Result<Vec<(Vec<u32>, i64)>> {
+    let adjacency = objective.graph.adjacency(context, false)?;
+    let edges = adjacency.weighted_view::<i64>();
+    let degrees = (0..objective.graph.len()).map(|vertex| edges.arcs(vertex).count());
+    let growing_wins = objective.graph.density() <= MAX_DENSITY_TO_GROW && !has_hub(degrees);
+
     let wants_one = top == 1;
     let methods = [
         Candidate::new(Method::MinPlus, Cost::Slower).only_if(wants_one),
-        Candidate::new(Method::ConnectedSets, Cost::fastest_if(objective.graph.density() <= MAX_DENSITY_TO_GROW)),
+        Candidate::new(Method::ConnectedSets, Cost::fastest_if(growing_wins)),
         Candidate::new(Method::Search, Cost::Fastest),
     ];
     let question = if wants_one { text![option("densest")] } else { text![option("densest"), " with ", option("top")] };
     let method = context.choose(method, question, &methods)?;
 
-    let adjacency = objective.graph.adjacency(context, false)?;
-    let edges = adjacency.weighted_view::<i64>();
     let pair_weight = |u: u32, v: u32| edges.find(u as usize, v).map_or(0, |entry| edges.weights[entry]);
     let sets = match method {
         Method::MinPlus => reduction::densest(context, objective, size, pair_weight)?,

@@ -112,6 +112,16 @@ fn a_pattern_that_is_a_cycle_keeps_its_own_order_of_vertices() {
 }
 
 #[test]
+fn dense_sets_are_grown_only_where_there_is_no_hub() {
+    let mut graph = Graph::random(&mut rng(6), 100, 0.0, 1..=99, false);
+    let method = |graph: &Graph| run(&graph.job(Subgraph::default().densest(3))).stats.method;
+    assert_eq!(method(&graph), "connected-sets");
+
+    (1..100).for_each(|leaf| graph.set(0, leaf, 1));
+    assert_eq!(method(&graph), "search");
+}
+
+#[test]
 fn a_triangle_by_another_name_gets_the_methods_of_triangles() {
     let graph = Graph::random(&mut rng(2), 60, 0.05, 1..=99, false);
     for job in [graph.job(Cycle::default().length(3)), graph.job(Subgraph::default().pattern("K3"))] {
